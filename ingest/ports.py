@@ -5,6 +5,7 @@ import errno
 import os
 import time
 from collections.abc import Iterator
+from urllib.parse import urlsplit
 
 import serial
 from serial.urlhandler import protocol_socket
@@ -49,15 +50,18 @@ class Port:
 
     def read(self, timeout: float) -> bytes:
         """Wait up to ``timeout`` seconds for input, and return what has arrived; empty if nothing has."""
-        deadline = time.monotonic() + timeout
+        deadline, data = time.monotonic() + timeout, b""
         with self._errors():
             line = self._line()
-            while not (line.in_waiting or time.monotonic() >= deadline):
-                if first := line.read(1):
-                    with contextlib.suppress(OSError):  # as in `_waiting`
-                        first += self._waiting(line)
-                    return first
-            return self._waiting(line)
+            try:
+                while not data and time.monotonic() < deadline:
+                    data = line.read(1)
+                while len(data) < _CHUNK and (more := _waiting(line)):
+                    data += more
+            except OSError:
+                if not data:  # otherwise hand over the last bytes; the next read fails in its turn
+                    raise
+        return data
 
     def write(self, data: bytes) -> None:
         with self._errors():
@@ -82,23 +86,6 @@ class Port:
             raise PortError(f"{self.name} is not open.")
         return self._serial
 
-    @staticmethod
-    def _waiting(line: serial.Serial) -> bytes:
-        if isinstance(line, protocol_socket.Serial):  # whose `in_waiting` is never more than 1
-            line.timeout = 0
-            try:
-                return line.read(_CHUNK)
-            finally:
-                line.timeout = _TICK
-        data = bytearray()
-        try:
-            while len(data) < _CHUNK and (count := line.in_waiting):
-                data += line.read(count)
-        except OSError:
-            if not data:  # otherwise hand over the last bytes; the next read fails in its turn
-                raise
-        return bytes(data)
-
     @contextlib.contextmanager
     def _errors(self) -> Iterator[None]:
         try:
@@ -109,10 +96,21 @@ class Port:
             raise PortError(_explain(self.name, error, was_open=self._serial is not None)) from error
 
 
+def _waiting(line: serial.Serial) -> bytes:
+    """What has arrived, without waiting for more."""
+    if not isinstance(line, protocol_socket.Serial):
+        return line.read(line.in_waiting)
+    line.timeout = 0  # a socket's `in_waiting` is never more than 1
+    try:
+        return line.read(_CHUNK)
+    finally:
+        line.timeout = _TICK
+
+
 def _locate(name: str) -> str:
     """pyserial's name for the port. An adapter named by serial number is looked up anew each time."""
-    if name.startswith("tcp://"):
-        return "socket://" + name.removeprefix("tcp://")
+    if name.startswith(("socket://", "tcp://")):
+        return _network_address(name)
     if not name.startswith(_USB):
         return name
     from serial.tools import list_ports
@@ -123,6 +121,15 @@ def _locate(name: str) -> str:
     raise PortError(
         f"No USB adapter has the serial number in {name}. Plug it in; `tabesh init` lists the ports."
     )
+
+
+def _network_address(name: str) -> str:
+    scheme, _, address = name.partition("://")
+    with contextlib.suppress(ValueError):
+        if urlsplit(name).port:
+            return f"socket://{address}"
+    example = f"{scheme}://192.168.1.20:{502 if scheme == 'tcp' else 4001}"
+    raise PortError(f"{name} has no port number from 1 to 65535. Write it as in {example}.")
 
 
 def _explain(name: str, error: Exception, *, was_open: bool) -> str:
