@@ -23,24 +23,32 @@ class AsciiDriver(Driver[AsciiSource]):
         self._reader: LineReader | None = None
 
     def live(self, cursor: Cursor) -> Page:
-        early = b""
+        early, starting = b"", self._reader is None
         if self._reader is None:
             early = self.port.read(_MID_LINE)
             self._reader = LineReader(self.settings, cursor, mid_line=bool(early) and early[0] not in b"\r\n")
-        reader = self._reader
-        if self.settings.request is None:
-            found = self._read(reader, early or self._burst())
+        reader, request = self._reader, self.settings.request
+        if request is None:
+            found = self._read(reader, early or self._burst(_LISTEN))
         else:
-            found = self._read(reader, early) + self._ask(reader, self.settings.request)
+            # A line that is waiting must not pass for the reply, or each reply would wait for the next poll.
+            found = self._read(reader, early + self.port.read(0)) + self._ask(reader, request)
+            if starting and not found:  # an Arduino is deaf while the opening of its port restarts it
+                found = self._ask(reader, request)
+            if not found:
+                raise DeviceError(
+                    f"No line came from {self.port.name} in answer to {request!r}. Check `baud` and "
+                    "`timeout`, and that `request` ends as the device wants it, often with \\r."
+                )
         return Page(
             readings=[item for item in found if isinstance(item, Reading)],
             refused=[item for item in found if isinstance(item, Refusal)],
             cursor=reader.cursor,
-            more=self.settings.request is None,
+            more=request is None,
         )
 
-    def _burst(self) -> bytes:
-        data = self.port.read(_LISTEN)
+    def _burst(self, timeout: float) -> bytes:
+        data = self.port.read(timeout)
         deadline = time.monotonic() + _LISTEN
         with contextlib.suppress(PortError):  # hand over what came before; the next read fails again
             while data and len(data) < _LARGEST_BURST and time.monotonic() < deadline:
@@ -54,12 +62,7 @@ class AsciiDriver(Driver[AsciiSource]):
         deadline = time.monotonic() + self.settings.timeout
         found: list[Reading | Refusal] = []
         while not found and (left := deadline - time.monotonic()) > 0:
-            found += self._read(reader, self.port.read(left))
-        if not found:
-            raise DeviceError(
-                f"No line came from {self.port.name} in answer to {request!r}. "
-                "Check `baud`, and that `request` ends as the device wants it, often with \\r."
-            )
+            found = self._read(reader, self._burst(left))
         return found
 
     def _read(self, reader: LineReader, data: bytes) -> list[Reading | Refusal]:

@@ -13,6 +13,7 @@ from ingest.drivers.ascii.settings import AsciiSource
 from simulators.ascii import AsciiDevice
 from simulators.player import Player
 from simulators.recording import Entry, ReplayRecording, Timeline
+from tests.field import ScriptedPort
 from tests.support import free_port, wait_for
 
 NOON = datetime(2026, 6, 21, 12)
@@ -169,3 +170,33 @@ def test_an_unanswered_request_says_what_to_check(tmp_path):
         port.open()
         AsciiDriver(table, port).live({})
     port.close()
+
+
+class Asked(ScriptedPort):
+    """Answers each request with the next list of pieces. An empty piece is a pause."""
+
+    def __init__(self, *replies):
+        super().__init__()
+        self.replies = list(replies)
+
+    def write(self, data):
+        self.waiting += self.replies.pop(0)
+
+
+def polls(count, port):
+    driver = AsciiDriver(source(request="R", timeout=0.2), port)
+    return [[reading.values for reading in driver.live({}).readings] for _ in range(count)]
+
+
+def test_a_greeting_does_not_leave_every_reply_to_the_next_poll():
+    port = Asked([b"Logger ready\r\n", b"", b"G=1\r\n"], [b"", b"G=2\r\n"], [b"", b"G=3\r\n"])
+    assert polls(3, port) == [[], [{"ghi": 1}, {"ghi": 2}], [{"ghi": 3}]]
+
+
+def test_a_reply_of_several_lines_belongs_to_its_own_poll():
+    port = Asked([b"G=1\r\n", b"T=10\r\n"], [b"G=2\r\nT=", b"20\r\n"])
+    assert polls(2, port) == [[{"ghi": 1}, {"temp_air": 10}], [{"ghi": 2}, {"temp_air": 20}]]
+
+
+def test_the_request_that_a_starting_arduino_misses_is_repeated():
+    assert polls(1, Asked([], [b"G=1\r\n"])) == [[{"ghi": 1}]]
