@@ -23,6 +23,7 @@ _log = logging.getLogger(__name__)
 _LONGEST_RETRY = 10.0
 _FAILURES_BEFORE_REOPENING = 3
 _CLOCK_CHECK_EVERY = 600.0
+_CLOCK_CHECK_AT_A_CHANGE = 5.0
 _CLOCK_TOLERANCE = 2.0
 _LEAST_SILENCE = 30.0
 _SILENT = "Check the device's power and cable, and `baud`."
@@ -62,8 +63,18 @@ def by_port(sources: Mapping[str, Source]) -> list[dict[str, Source]]:
 
 def clock_offset(device: datetime, zone: tzinfo, now: float) -> float:
     """Seconds by which a device is ahead. In the hour that summer time repeats, the nearer reading counts."""
-    readings = [device] if device.tzinfo else [device.replace(tzinfo=zone, fold=fold) for fold in (0, 1)]
-    return min((reading.timestamp() - now for reading in readings), key=abs)
+    first, second = (device.replace(tzinfo=device.tzinfo or zone, fold=fold).timestamp() for fold in (0, 1))
+    if first > second:  # it shows the hour that summer time leaves out, and so has missed the change
+        return (device.replace(tzinfo=zone) - datetime.fromtimestamp(now, zone)).total_seconds()
+    return min(first - now, second - now, key=abs)
+
+
+def _clock_check_pause(zone: tzinfo, now: float) -> float:
+    """A logger that the PC sets to summer time and back misplaces every record until it is set."""
+    before, after = (
+        datetime.fromtimestamp(now + side * _CLOCK_CHECK_EVERY, zone).utcoffset() for side in (-1, 1)
+    )
+    return _CLOCK_CHECK_EVERY if before == after else _CLOCK_CHECK_AT_A_CHANGE
 
 
 class Collector(Worker):
@@ -159,7 +170,7 @@ class Collector(Worker):
     def _check_clock(self, feed: _Feed, driver: Driver[Any]) -> None:
         if (before := self._clock.now()) is None:
             return
-        feed.clock_due = self._clock.monotonic() + _CLOCK_CHECK_EVERY
+        feed.clock_due = self._clock.monotonic() + _clock_check_pause(feed.source.zone, before)
         device, after = driver.clock(), self._clock.now()
         if device is None or after is None or abs(after - before) > _CLOCK_TOLERANCE:
             return

@@ -15,6 +15,7 @@ from ingest.collector import Collector, by_port
 from ingest.mqtt.messages import decode_record
 from ingest.outbox import Outbox
 from ingest.pc_clock import PcClock
+from ingest.times import parse_zone
 from simulators.device import find_device
 from simulators.player import Player
 from simulators.recording import SceneRecording, Timeline
@@ -287,3 +288,19 @@ def test_a_device_without_a_memory_is_placed_in_the_repeated_hour_by_the_pc(benc
         bench.run(logger=device)
         bench.until(lambda: any(value == minute for _, value in bench.readings()), pace=0)  # noqa: B023
     assert bench.readings() == [(120 + minute, 120 + minute) for minute in (stopped, started)]
+
+
+@pytest.mark.parametrize(
+    ("change", "old_zone", "after"),
+    [
+        ("2027-03-28 01:00", "+01:00", "2027-03-28 03:00:30"),
+        ("2027-10-31 01:00", "+02:00", "2027-10-31 02:00:30"),
+    ],
+)
+def test_a_logger_that_knows_no_summer_time_is_set_before_its_next_record(bench, change, old_zone, after):
+    bench.start = at(change) - 100
+    logger, device, _ = bench.logger(clock="Europe/Berlin", set_clock=True)
+    device.recording.zone = parse_zone(old_zone)
+    bench.run(logger=logger)
+    bench.wait(130, pace=5)
+    assert device.recording.clock() == datetime.fromisoformat(after)
