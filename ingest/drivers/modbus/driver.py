@@ -9,8 +9,10 @@ from ingest.drivers.modbus.presets import Health, Quantity
 from ingest.drivers.modbus.registers import Request, join_neighbours
 from ingest.drivers.modbus.settings import ModbusSource
 from ingest.drivers.tally import Tally, VoidError
+from ingest.text.numbers import Numbers
 
 _EXPONENTS = range(-1, 3)
+_FLOATS = Numbers()
 
 
 class ModbusDriver(Driver[ModbusSource]):
@@ -71,4 +73,6 @@ def _value(quantity: Quantity, request: Request, reply: Reply) -> float:
                 reply.frame,
             )
         number = number._replace(decimals=exponent)
-    return number.decode(request.start, reply.registers)
+    value = number.decode(request.start, reply.registers)
+    # In an integer, which is mostly scaled, -999 may well be -9.99 degrees.
+    return _FLOATS.without_codes([value])[0] if number.type == "float32" else value

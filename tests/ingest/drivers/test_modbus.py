@@ -377,3 +377,11 @@ def test_the_import_is_light_and_quiet():
     )
     result = subprocess.run([sys.executable, "-c", code], capture_output=True, text=True, check=True)
     assert (result.stdout, result.stderr) == ("set()\n", "")
+
+
+@pytest.mark.parametrize("words", ["c61c3c00", "c5f9f800", "c7c34f80", "c61c3f9a"])
+def test_a_loggers_code_in_a_float_is_missing(words):
+    """-9999, -7999, -99999 and -9999.9 in IEEE 754. One such sample would take 170 W/m2 off a minute."""
+    port = ScriptedPort({rtu("01 03 0000 0002"): [rtu(f"01 03 04 {words}")]})
+    page = ModbusDriver(modbus(channels={"ghi": {"register": 0, "type": "float32"}}), port).live({})
+    assert math.isnan(page.readings[0].values["ghi"])
