@@ -21,7 +21,7 @@ from tabesh.station import Station
 
 _LONGEST_WAIT = 120  # seconds, for a device that talks unasked
 _SPARE = 3.0  # beside its interval; an Arduino takes two seconds to start
-_REFUSALS = 3  # that are not yet taken for noise
+_REFUSALS = 3  # pages with refusals that are not yet taken for more than noise, or a greeting
 _LAST_CHANCE = 1.0  # seconds after more, which may have been left over from another baud rate
 
 
@@ -53,12 +53,24 @@ def check_bus(
         if visit.blames_the_line and not line_is_right:
             visit.problem = _try_other_lines(name, source, cursors.get(name, {}), tell) or visit.problem
         yield from _verdict(station, name, source, visit)
+        if visit.talks and (others := ", ".join(other for other in sources if other != name)):
+            message = (
+                f"It talks unasked, and so cannot share its port with {others}. Lines would be lost. "
+                "Give it a port of its own, or read all the channels in one source."
+            )
+            yield Check(name, "failed", message)
 
 
 def _verdict(station: Station, name: str, source: Source, visit: _Visit) -> Iterator[Check]:
     where = getattr(source, "port", None) or getattr(source, "path", "")
     if visit.problem:
         yield Check(name, "failed", visit.problem)
+    elif visit.reading is None and visit.talks:
+        message = (
+            f"No line came from {where} in {format_duration(_patience(source))}, but one is due only every "
+            f"{format_duration(_pace(source))}. Run this again beside `tabesh run`, once that has passed."
+        )
+        yield Check(name, "warning", message)
     elif visit.reading is None:
         yield Check(name, "warning", f"It answers at {where}, but holds no record yet. Try again later.")
     else:
@@ -84,9 +96,12 @@ def _check_reading(station: Station, name: str, source: Source, reading: Reading
         yield check_value(station, name, channel, values.get(channel), end, span)
 
 
+def _pace(source: Source) -> float:
+    return getattr(source, "poll", 0) if source.driver == "nmea" else source.interval
+
+
 def _patience(source: Source) -> float:
-    pace = getattr(source, "poll", 0) if source.driver == "nmea" else source.interval
-    return min(pace, _LONGEST_WAIT) + _SPARE
+    return min(_pace(source), _LONGEST_WAIT) + _SPARE
 
 
 def _visit(name: str, source: Source, cursor: Cursor, patience: float, tell: Tell) -> _Visit:
@@ -111,20 +126,22 @@ def _converse(visit: _Visit, source: Source, port: WatchedPort, cursor: Cursor, 
     device = driver.clock()
     if device:
         visit.clock_offset = clock_offset(device, source.zone, time.time())
-    deadline = time.monotonic() + patience
+    deadline, refused_pages = time.monotonic() + patience, 0
     while time.monotonic() < deadline:
         page = driver.live(cursor)
         visit.talks = page.more
         visit.refusals += [refusal.reason for refusal in page.refused]
+        refused_pages += bool(page.refused)
         if page.readings:
             visit.reading = _joined(visit.reading, page.readings)
-        if page.readings or page.refused:
-            hopeless = len(visit.refusals) > _REFUSALS
-            deadline = min(deadline, time.monotonic() + (_LAST_CHANCE if hopeless else _SPARE))
+            deadline = min(deadline, time.monotonic() + _SPARE)
+        if refused_pages > _REFUSALS:
+            deadline = min(deadline, time.monotonic() + _LAST_CHANCE)
         if driver.keeps_records or _is_whole(visit, source, fresh=bool(page.readings)):
             break
         time.sleep(0 if page.more else QUICK_REPLY)
-    if visit.reading is None and (visit.refusals or not driver.keeps_records):
+    none_was_due = driver.keeps_records or (visit.talks and _pace(source) > patience and not port.garbled)
+    if visit.reading is None and (visit.refusals or not none_was_due):
         raise DeviceError(_why_no_reading(visit, port, patience))
 
 

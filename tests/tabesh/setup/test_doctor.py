@@ -13,8 +13,11 @@ import serial
 
 from ingest.pc_clock import PcClock
 from ingest.ports import Port
+from simulators.device import Device
+from simulators.player import Player
 from tabesh.locks import SIDES
 from tabesh.setup import doctor as examination
+from tabesh.setup import sources
 from tabesh.setup.plausibility import implausible
 from tabesh.station_file import parse_station
 from tests.servers import InfluxDB, Mosquitto, certificates
@@ -239,3 +242,43 @@ def test_beside_a_running_service_it_tells_what_that_knows(tmp_path, plug):
             assert said["logger"].startswith("ok: The running service reads it.")
             assert said["broker"].startswith("ok")
         assert "already connected" not in (broker.folder / "server.log").read_text()
+
+
+class Greeter(Device):
+    """An Arduino that prints a banner when its port opens, and its first row ``delay`` seconds later."""
+
+    def __init__(self, banner, delay):
+        self.banner, self.delay = banner, delay
+
+    def opened(self):
+        self.lines = [(0, self.banner), (time.monotonic() + self.delay, b"ghi=0\r\n")]
+
+    def speak(self):
+        return self.lines.pop(0)[1] if self.lines and time.monotonic() > self.lines[0][0] else b""
+
+
+TALKER = "[sources.s]\ndriver = 'ascii'\nport = 'PORT'\nchannels = { ghi = 'ghi' }\n"
+
+
+def test_a_banner_does_not_cut_short_the_wait_for_the_first_row(tmp_path, monkeypatch):
+    monkeypatch.setattr(sources, "_SPARE", 0.2)
+    with Player(str(tmp_path / "port"), [Greeter(b"\r\n" + b"Sun logger, starting\r\n" * 5, 2)]):
+        said = doctor(owner_of(tmp_path, TALKER))
+    assert said["s"].startswith("ok")
+    assert "0 W/m2" in said["ghi"]
+
+
+@pytest.mark.parametrize(("interval", "verdict"), [("10min", "warning"), ("1s", "failed")])
+def test_silence_is_no_failure_while_no_row_was_due(tmp_path, monkeypatch, interval, verdict):
+    monkeypatch.setattr(sources, "_LONGEST_WAIT", 1)
+    monkeypatch.setattr(sources, "_SPARE", 0.2)
+    with Player(str(tmp_path / "port"), [Greeter(b"", 600)]):
+        assert doctor(owner_of(tmp_path, f"{TALKER}interval = '{interval}'"))["s"].startswith(verdict)
+
+
+def test_a_device_that_talks_unasked_cannot_share_its_port(tmp_path, plug):
+    """The service would hand each burst of lines to one of the two sources only."""
+    second = TALKER.replace("sources.s", "sources.t")
+    plug(TALKER + "time = false\npairs = '='\npoll = 0.05")
+    said = doctor(owner_of(tmp_path, TALKER + second))
+    assert "failed: It talks unasked, and so cannot share its port with t." in said["s"]
