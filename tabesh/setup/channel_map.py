@@ -32,8 +32,11 @@ def settle_matches(offer: Offer, flags: MapFlags, talk: Dialogue) -> dict[str, M
     matches = propose(offer)
     for channel in offer.keys.get("channels", ()):
         matches[channel] = Match()
+    given: dict[str | int, str] = {}
     for channel, wanted in flags.columns.items():
         column = talk.ask(f"--channel {channel}", wanted, "", partial(_find, offer))
+        if column and (other := given.setdefault(column.key, channel)) != channel:
+            raise TabeshError(f"--channel: {other} and {channel} cannot both be {column.label}. Correct one.")
         _assign(matches, channel, column, offer)
     for channel, unit in flags.units.items():
         matches[channel].unit = talk.ask(f"--unit {channel}", unit, "", partial(_unit, channel))

@@ -114,6 +114,7 @@ def test_the_next_command_imports_the_sample(owner, sample):
         ([*WHERE, "--latitude", "135"], "--latitude: '135' is not a number from -90 to 90"),
         ([*WHERE, "--channel", "ghi=GHX"], "There is no column 'GHX'"),
         ([*WHERE, "--channel", "gih=2"], "--channel: Write a channel"),
+        ([*WHERE, "--channel", "ghi=2", "--channel", "dhi=GHI"], "ghi and dhi cannot both be GHI"),
         ([*WHERE, "--unit", "ghi=lux"], "'lux' is not a unit of ghi"),
         ([*WHERE, "--channel", "dhi=none", "--shading", "u-ring"], "Give --ring-width"),
         ([*WHERE, "--channel", "dhi=none", "--interval", "7min"], "--interval: It must divide a day"),
