@@ -18,7 +18,8 @@ from ingest.drivers.modbus.settings import ModbusSource
 from ingest.drivers.nmea.codec import Wind, checked_text, read_wind, split_messages
 from ingest.drivers.pakbus import PakbusDriver, PakbusSource, list_tables
 from ingest.drivers.pakbus.link import NoReplyError
-from ingest.drivers.sdi12.codec import Measurement, read_identity, read_promise
+from ingest.drivers.sdi12.codec import Measurement, read_identity
+from ingest.drivers.sdi12.driver import Sdi12Driver
 from ingest.drivers.sdi12.link import Link
 from ingest.drivers.sdi12.settings import Sdi12Source
 from ingest.errors import DeviceError
@@ -36,7 +37,6 @@ QUICK_REPLY = 0.4  # seconds; most settings that are tried get no reply at all
 _LISTEN = 3.0  # an Arduino takes two seconds to start
 _LISTEN_WHEN_SURE = 65.0
 _ENOUGH_LINES = 4
-_LONGEST_MEASUREMENT = 120
 _CHANNEL_FOR = {"irradiance": "ghi", "body_temperature": "temp_air", "supply_voltage": "battery"}
 
 _SourceT = TypeVar("_SourceT", bound=Source)
@@ -118,7 +118,8 @@ def sdi12(port: WatchedPort, keys: Keys) -> Offer | None:
     if identity is None:
         return None
     keys = {**({"crc": False} if identity < b"13" else {}), **keys, "address": address}
-    values = _measure(port, _settings(Sdi12Source, {"timeout": 1, **keys}))
+    driver = Sdi12Driver(_settings(Sdi12Source, {"timeout": 1, **keys}), port)
+    values = driver.measure(Measurement(address, source.command))
     columns = [Column(place, values=[value], number=place) for place, value in enumerate(values, 1)]
     return Offer(f"the SDI-12 sensor {' '.join(printable(identity[2:]).split())}", keys, columns)
 
@@ -128,20 +129,6 @@ def _identity(link: Link, address: str) -> bytes | None:
         return link.ask(f"{address}I!".encode(), lambda line: read_identity(line, address))
     except DeviceError:
         return None
-
-
-def _measure(port: WatchedPort, source: Sdi12Source) -> list[float]:
-    link, measurement = Link(port, source), Measurement(source.address, source.command)
-    start = measurement.start(crc=source.crc)
-    if measurement.kind == "R":
-        return link.ask_values(start)
-    promise = link.ask(start, lambda line: read_promise(line, source.address))
-    link.await_service_request(source.address, min(promise.seconds, _LONGEST_MEASUREMENT))
-    values: list[float] = []
-    for page in range(10):
-        if len(values) < promise.values:
-            values += link.ask_values(measurement.fetch(page))
-    return values
 
 
 def talker(port: WatchedPort, keys: Keys, patience: float = _LISTEN) -> Offer | None:

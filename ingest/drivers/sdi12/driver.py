@@ -37,10 +37,11 @@ class Sdi12Driver(Driver[Sdi12Source]):
                 running[measurement] = self._start(measurement)
         for measurement in [*running, *(each for each in self._channels if each not in together)]:
             with self._tally.attempt():
-                self._take(measurement, self._measure(measurement, running.get(measurement)))
+                self._take(measurement, self.measure(measurement, running.get(measurement)))
         return self._tally.page()
 
-    def _measure(self, measurement: Measurement, started: _Started | None) -> list[float]:
+    def measure(self, measurement: Measurement, started: _Started | None = None) -> list[float]:
+        """All its values as the sensor gives them, whichever of them are channels."""
         if measurement.kind == "R":
             return self._link.ask_values(measurement.start(crc=self.settings.crc))
         ready, count = started or self._start(measurement)
