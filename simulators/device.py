@@ -28,6 +28,10 @@ class Device:
         self.settings = settings
         self.recording = recording
 
+    def adopt(self, other: "Device") -> bool:
+        """Play another source of the bus too, if both are in one device; and say whether they are."""
+        return False
+
     def opened(self) -> None:
         """The PC has opened the port."""
 

@@ -28,7 +28,10 @@ class Player:
     def __init__(self, port: str, devices: Sequence[Device], seed: int = 0) -> None:
         self.port = port
         self.faults = CableFaults()
-        self._devices = devices
+        self._devices: list[Device] = []
+        for device in devices:
+            if not any(earlier.adopt(device) for earlier in self._devices):
+                self._devices.append(device)
         self._random = random.Random(seed)
         self._wire: Wire | None = plug_in(port)
         self._stop = threading.Event()

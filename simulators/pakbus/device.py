@@ -33,7 +33,15 @@ class PakbusDevice(Device):
         self.program = Program(settings["table"], settings["channels"])
         self._listener = packets.Listener()
         self._unasked: list[tuple[float, bytes]] = []
+        self._adopted: list[Table] = []
         self._compile(first_entry=0, first_number=0)
+
+    def adopt(self, other: Device) -> bool:
+        if not (isinstance(other, PakbusDevice) and other.address == self.address):
+            return False
+        self._adopted.append(other._tables[1])
+        self._tables.append(other._tables[1])
+        return True
 
     def load(self, first_number: int = 0, *, keep_records: bool = False, **changes: Any) -> None:
         """Load the program again, with ``changes`` to its `Program`. That erases the table.
@@ -100,6 +108,7 @@ class PakbusDevice(Device):
             Table("Status", facts, lambda: range(1), lambda _: (recording.clock(), about)),
             stored,
             Table("Public", sensors, lambda: range(1), lambda _: (recording.clock(), recording.current())),
+            *self._adopted,
         ]
 
     def _respond(self, heard: Heard) -> bytes:

@@ -304,3 +304,25 @@ def test_a_logger_that_knows_no_summer_time_is_set_before_its_next_record(bench,
     bench.run(logger=logger)
     bench.wait(130, pace=5)
     assert device.recording.clock() == datetime.fromisoformat(after)
+
+
+def test_two_tables_of_one_logger_are_two_sources_on_its_port(bench):
+    def table(name, interval):
+        settings = source(
+            "pakbus", bench.folder / "logger", table=name, interval=interval, channels={"ghi": "G"}
+        )
+        recording = SceneRecording(
+            lambda ends, _: {"ghi": np.round((ends - NOON) / 60)},
+            Timeline(NOON, monotonic=lambda: bench.elapsed),
+            UTC,
+            interval,
+            backlog=3600,
+        )
+        return settings, find_device("pakbus")(settings.model_dump(), recording)
+
+    (fast, first), (slow, second) = table("Minute", 60), table("Tenth", 600)
+    bench.play(fast, first, second)
+    bench.run(fast=fast, slow=slow)
+    bench.until(lambda: bench.has(10, "fast")() and bench.has(10, "slow")(), pace=30)
+    assert (bench.readings("fast"), bench.readings("slow")) == (minutes(-59, 10), minutes(-50, 10, 10))
+    assert bench.remarks() == []
