@@ -56,7 +56,7 @@ def command(
 
     A port that is a new path becomes a link to a pseudo-terminal; socket://127.0.0.1:PORT listens there.
     """
-    stop, station, faults = StopSignal(), load_station(config), fault or []
+    station, faults = load_station(config), fault or []
     sources = simulation.playable_sources(station)
     held = seconds_in("--backlog", backlog)
     if held > _LONGEST_BACKLOG:
@@ -74,6 +74,7 @@ def command(
         records = [simulation.held_records(name, sources[name], device) for name, device in devices.items()]
         with writing(truth) as file:
             write_csv(reading_rows(station, station.channels, records, lambda channel, time: ""), file)
+    stop = StopSignal()  # no sooner, so that Ctrl-C can end the writing of a long truth
     with simulation.playing(sources, devices, seed) as players:
         for name, settings in sources.items():
             say(f"Playing {name} ({settings.driver}) at {settings.port}")

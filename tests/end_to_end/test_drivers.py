@@ -172,3 +172,12 @@ def test_silence_and_unplugging_each_take_ten_seconds_of_a_minute(tmp_path, monk
     monkeypatch.setattr(simulate, "StopSignal", lambda: SimpleNamespace(wait=wait))
     owner_of(tmp_path, WIND).run("simulate", "--fault", "silence", "--fault", "unplug")
     assert seen == schedule
+
+
+def test_a_signal_ends_the_writing_of_a_long_truth(tmp_path):
+    owner = owner_of(tmp_path, STATION)
+    with owner.start("simulate", "--backlog", "3650d", "--truth", tmp_path / "truth.csv") as simulator:
+        wait_for(lambda: list(tmp_path.glob("*truth.csv*")))
+        simulator.terminate()
+        assert simulator.wait(30) != 0
+    assert not (tmp_path / "truth.csv").exists()
