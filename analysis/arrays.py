@@ -1,5 +1,6 @@
 """Array types, and the few array helpers that every model needs."""
 
+import math
 from datetime import datetime
 from typing import Any
 
@@ -20,9 +21,25 @@ def floats(values: ArrayLike) -> Floats:
 
 def ratio(numerator: ArrayLike, denominator: ArrayLike, otherwise: float = np.nan) -> Floats:
     """The quotient where the denominator is above zero, and ``otherwise`` elsewhere."""
-    top, bottom = floats(numerator), floats(denominator)
-    quotient = np.full(np.broadcast(top, bottom).shape, float(otherwise))
-    return floats(np.divide(top, bottom, out=quotient, where=bottom > 0))
+    bottom = floats(denominator)
+    defined = bottom > 0
+    quotient = floats(np.divide(numerator, np.where(defined, bottom, np.nan)))
+    return quotient if math.isnan(otherwise) else np.where(defined, quotient, otherwise)
+
+
+def within(values: ArrayLike, low: ArrayLike, high: ArrayLike) -> Floats:
+    """``np.clip``, which on a day's few values takes several times as long."""
+    return floats(np.minimum(np.maximum(values, low), high))
+
+
+def steps(values: Floats, before: float) -> Floats:
+    """Each value less the one before it."""
+    return floats(values - np.concatenate([[before], values])[:-1])
+
+
+def some(where: Booleans | Integers | bool) -> bool:
+    """``where.any()``, which on a day's few values takes several times as long."""
+    return bool(np.count_nonzero(where))
 
 
 def epoch_seconds(times: Any) -> Floats:

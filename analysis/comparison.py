@@ -6,7 +6,7 @@ import numpy as np
 
 from analysis import bird, duffie_beckman, liu_jordan, sun
 from analysis.arrays import HOUR, Floats, floats, ratio
-from analysis.geometry import incidence, towards_sun
+from analysis.geometry import incidence
 from analysis.series import Series
 from analysis.sky import Sky
 
@@ -17,6 +17,7 @@ _LEAST_FOR_KT = 10.0  # Wh/m2 above the atmosphere; with less, twilight rules th
 
 _WEATHER = ("temp_air", "wind_speed", "relative_humidity", "pressure")
 _MEASURED = ("ghi", "dhi", "dhi_measured", "dni", "poa_global")
+_MODELS = ("extraterrestrial", "duffie_beckman", "bird_clear")  # that need no reading
 
 
 def compare_hours(sky: Sky, readings: Mapping[str, Series], clearness: float) -> dict[str, Floats]:
@@ -25,22 +26,17 @@ def compare_hours(sky: Sky, readings: Mapping[str, Series], clearness: float) ->
     end = start + HOUR
     hours = {"time": end, **_measured_hours(sky, readings, start, end)}
 
-    middle = sun.position(start + HOUR / 2, sky.site.latitude, sky.site.longitude)
-    span = (
-        sky.site.latitude,
-        sky.for_models(start + HOUR / 2, middle).declination,
-        sky.day_of_year,
-        middle.hour_angle - 7.5,
-        middle.hour_angle + 7.5,
-    )
-    top = sun.extraterrestrial(*span)
-    clear = bird.Irradiance(*(sky.mean(minutes, start, end) for minutes in sky.clear_for(readings)))
+    middle = sky.mid_hours()
+    span = middle.hour_angle - 7.5, middle.hour_angle + 7.5
+    sunlit = sun.sunlit_parts(sky.site.latitude, middle.declination, sky.day_of_year, *span)
+    top = np.add.reduce(sunlit.extraterrestrial)
+    clear = bird.Irradiance(*map(sky.by_hour, sky.clear_for(readings)))
     all_sky = bird.all_sky(clear, hours["sunshine_fraction"]).ghi
     return hours | {
         "solar_elevation": 90 - middle.zenith,
         "extraterrestrial": top,
         "kt": ratio(hours["ghi"], np.where(top >= _LEAST_FOR_KT, top, 0)),
-        "duffie_beckman": duffie_beckman.hourly_radiation(*span, clearness),
+        "duffie_beckman": duffie_beckman.share_of(sunlit, clearness),
         "bird_clear": clear.ghi,
         "bird_hulstrom": np.where(clear.ghi > 0, all_sky, 0),
         "poa_isotropic": _on_the_plane(sky, readings, hours, top),
@@ -53,33 +49,35 @@ def total_day(sky: Sky, hours: Mapping[str, Floats]) -> dict[str, float]:
     A missing hour is not a dark one: a sum is scaled up for it by its share of the extraterrestrial
     radiation, and is NaN once more than a tenth is missing.
     """
-    top = hours["extraterrestrial"]
+    top, daylight = hours["extraterrestrial"], sky.by_hour(sky.daylight)
     complete = hours["coverage"] >= COMPLETE_HOUR
-    daylight = sky.mean(sky.daylight, hours["time"] - HOUR, hours["time"])
+    day = dict(zip(_MODELS, _sums(np.array([hours[name] for name in _MODELS])), strict=True))
+    weight = top if day["extraterrestrial"] > 0 else np.ones(len(top))
+    whole = float(np.add.reduce(weight))
 
-    def share(present: np.ndarray) -> float:
-        return float(top @ present / whole if (whole := top.sum()) > 0 else present.mean())
+    summed = {name: hours[name] for name in (*_MEASURED, "bird_hulstrom", "poa_isotropic")}
+    summed["sunshine_hours"] = hours["sunshine_fraction"] * daylight
+    table = np.array(list(summed.values()))
+    present = complete & np.isfinite(table)
+    sums = _sums(np.where(present & (top > 0), table, 0))
+    for name, total, covered in zip(summed, sums, _sums(present * weight), strict=True):
+        day[name] = total / (covered / whole) if covered / whole >= COMPLETE_DAY else np.nan
 
-    def total(values: Floats) -> float:
-        present = complete & np.isfinite(values)
-        covered = share(present)
-        return float(values[present & (top > 0)].sum()) / covered if covered >= COMPLETE_DAY else np.nan
+    table = np.array([hours[name] for name in _WEATHER])
+    present = np.isfinite(table)
+    for name, total, count in zip(_WEATHER, _sums(np.where(present, table, 0)), _sums(present), strict=True):
+        day[name] = total / count if count >= COMPLETE_HOUR * len(top) else np.nan
 
-    def mean(values: Floats) -> float:
-        present = np.isfinite(values)
-        return float(values[present].mean()) if present.mean() >= COMPLETE_HOUR else np.nan
-
-    day = {name: total(hours[name]) for name in (*_MEASURED, "bird_hulstrom")}
-    day |= {name: float(hours[name].sum()) for name in ("extraterrestrial", "duffie_beckman", "bird_clear")}
-    day["poa_isotropic"] = total(hours["poa_isotropic"]) if sky.site.plane else np.nan
-    day |= {name: mean(hours[name]) for name in _WEATHER}
-    sunshine = total(hours["sunshine_fraction"] * daylight)
+    covered, day_length = _sums(np.array([complete * weight, daylight]))
     return day | {
-        "coverage": share(complete),
-        "kt": float(ratio(day["ghi"], top.sum() if top.sum() >= _LEAST_FOR_KT else 0)),
-        "sunshine_hours": sunshine,
-        "sunshine_fraction": float(np.minimum(ratio(sunshine, daylight.sum()), 1)),
+        "coverage": covered / whole,
+        "kt": day["ghi"] / whole if day["extraterrestrial"] >= _LEAST_FOR_KT else np.nan,
+        "sunshine_fraction": min(day["sunshine_hours"] / day_length, 1.0) if day_length else np.nan,
     }
+
+
+def _sums(table: np.ndarray) -> list[float]:
+    return list(np.add.reduce(table, axis=1).tolist())
 
 
 def _on_the_plane(
@@ -101,8 +99,7 @@ def _on_the_plane(
     diffuse = total - while_up * sky.over(sky.cos_zenith, dni)
 
     tilt, azimuth = sky.site.plane
-    direction = towards_sun(sky.site.latitude, sky.model_sun.declination, sky.model_sun.hour_angle)
-    beam = while_up * sky.over(incidence(direction, tilt, azimuth), dni)
+    beam = while_up * sky.over(incidence(sky.model_sun(), tilt, azimuth), dni)
     plane = dni.with_values(beam + liu_jordan.from_sky_and_ground(total, diffuse, tilt, sky.site.albedo))
     return np.where(known, plane.mean(end - HOUR, end), np.nan)
 
@@ -117,7 +114,7 @@ def _measured_hours(
     series = {**readings, "dhi": dhi, "dhi_measured": shaded, "dni": dni}
 
     leading = [ghi] if "ghi" in readings else list(readings.values())
-    coverage = np.max([channel.coverage(start, end) for channel in leading], axis=0)
+    coverage = np.maximum.reduce([channel.coverage(start, end) for channel in leading])
     least = COMPLETE_HOUR * coverage
 
     def hourly(channel: Series) -> Floats:

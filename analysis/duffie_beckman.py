@@ -22,13 +22,12 @@ def hourly_radiation(
     clearness: ArrayLike,
 ) -> Floats:
     """Global Wh/m2 between two hour angles: I = (a + b cos w) K I0, w being the middle of the sunlit part."""
-    sunset = sun.sunset_hour_angle(latitude, declination)
-    season = np.sin(np.radians(sunset - 60))
+    return share_of(sun.sunlit_parts(latitude, declination, day_of_year, start, end), clearness)
+
+
+def share_of(parts: sun.SunlitParts, clearness: ArrayLike) -> Floats:
+    season = np.sin(np.radians(parts.sunset - 60))
     a = 0.409 + 0.5016 * season
     b = 0.6609 - 0.4767 * season
-    shape = sum(
-        (a + b * np.cos(np.radians((first + last) / 2)))
-        * sun.extraterrestrial(latitude, declination, day_of_year, first, last)
-        for first, last in sun.sunlit_parts(start, end, sunset)
-    )
-    return floats(floats(clearness) * shape)
+    shape = (a + b * np.cos(np.radians(parts.middle))) * parts.extraterrestrial
+    return floats(floats(clearness) * np.add.reduce(shape))

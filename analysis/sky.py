@@ -2,16 +2,19 @@
 
 from collections.abc import Mapping
 from datetime import date, timedelta
-from functools import cached_property
+from functools import cached_property, lru_cache
+from typing import TypeVar
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from analysis import bird, sun
-from analysis.arrays import DAY, HOUR, Floats, Integers, floats, ratio
+from analysis.arrays import DAY, HOUR, Floats, Integers, floats, ratio, some, within
 from analysis.declination import declination
-from analysis.geometry import towards_sun
+from analysis.geometry import Direction, towards_sun
 from analysis.series import Series
 from analysis.site import Site
+from analysis.spans import Spans, shared
 
 LONGEST_INTERVAL = HOUR
 """Longer records are stored and exported, but say nothing about single hours and are not analysed."""
@@ -20,9 +23,20 @@ _STEP = 60
 _USUAL_WATER = 1.5  # cm
 _PRESSURE_TOLERANCE = 0.08  # further from the standard atmosphere, a barometer gives sea-level pressure
 
+_EDGES = floats(np.arange(-LONGEST_INTERVAL, DAY + LONGEST_INTERVAL + 1, _STEP))  # seconds from midnight
+_MID_HOURS = floats(np.arange(-LONGEST_INTERVAL - HOUR // 2, DAY + LONGEST_INTERVAL + HOUR, HOUR))
+_OWN_HOURS = (_MID_HOURS > 0) & (_MID_HOURS < DAY)
+_TABLE = np.linspace(0, 1, 2001) ** 2  # values of cos Z; Bird bends most near the horizon
+
+_Value = TypeVar("_Value")
+
 
 class Sky:
-    """Arrays hold a value for each minute, from an hour before the day to an hour after it."""
+    """Arrays hold a value for each minute, from an hour before the day to an hour after it.
+
+    The sun's place among the stars is interpolated between hours, and a steady atmosphere's clear sky in a
+    table. That costs less than 0.00001 degrees and 0.05 W/m2.
+    """
 
     def __init__(self, site: Site, day: int) -> None:
         self.site = site
@@ -31,72 +45,102 @@ class Sky:
         self.day_of_year = self.date.timetuple().tm_yday
         self.start = site.midnight(day)
         self.end = self.start + DAY
-        self._edges = floats(np.arange(self.start - LONGEST_INTERVAL, self.end + LONGEST_INTERVAL + 1, _STEP))
+        self._edges = self.start + _EDGES
         self.times = self._edges[1:] - _STEP / 2
-        self.sun = sun.position(self.times, site.latitude, site.longitude)
-        self.declination = float(self.sun.declination[len(self.times) // 2])
-        self.cos_zenith: Floats = np.maximum(np.cos(np.radians(self.sun.zenith)), 0)
-        self.daylight = floats(self.sun.zenith < 90)
+
+        hours = self.start + _MID_HOURS
+        exact = sun.position(hours, site.latitude, site.longitude)
+        self._hourly_sun = exact
+        turned = exact.hour_angle[0] + (_MID_HOURS - _MID_HOURS[0]) * (360 / DAY)
+        angle = np.interp(self.times, hours, turned + _wrapped(exact.hour_angle - turned))
+        self.hour_angle = _wrapped(angle)
+        self._declination = np.interp(self.times, hours, exact.declination)
+        self.declination = float(self._declination[len(self.times) // 2])
+        phi, delta = np.radians(site.latitude), np.radians(exact.declination)
+        lift, swing = (np.interp(self.times, hours, part(phi) * part(delta)) for part in (np.sin, np.cos))
+        self.height: Floats = lift + swing * np.cos(np.radians(self.hour_angle))  # cos Z, also by night
+        self.cos_zenith: Floats = np.maximum(self.height, 0)
+        self.highest_sun = float(self.cos_zenith.max())
+        self.daylight = floats(self.height > 0)
+
         self.dni_extra = float(sun.normal_extraterrestrial(self.day_of_year))
         self._pressure = float(bird.standard_pressure(site.elevation))
-        self.clear = self.clear_with(_USUAL_WATER)
-        self.model_sun = self.for_models(self.times, self.sun)
-        self._means: list[tuple[Floats, bytes, Floats]] = []
+        usual = _table(self._pressure, self._water(_USUAL_WATER), site.aod500, site.aod380, site.albedo)
+        self.clear = bird.Irradiance(*map(self._looked_up, usual))
+        self._means: dict[tuple[int, Spans], tuple[Floats, Floats]] = {}
         self._powers: dict[float, Floats] = {}
+
+    @cached_property
+    def zenith(self) -> Floats:
+        return floats(np.degrees(np.arccos(within(self.height, -1, 1))))
 
     @cached_property
     def morning(self) -> Integers:
         """The places of the minutes from solar midnight to noon."""
-        angle = self.sun.hour_angle[: DAY // _STEP]
-        return (np.argmin(angle) + np.arange(len(angle) // 2)) % len(angle)
+        angle = self.hour_angle[: DAY // _STEP]
+        return (angle.argmin() + np.arange(len(angle) // 2)) % len(angle)
+
+    @cached_property
+    def ring_factor(self) -> float:
+        """The isotropic one, which the checks use whatever correction the station has chosen."""
+        ring = self.site.ring
+        return float(ring.isotropic_factor(self.site.latitude, self.declination)) if ring else 1.0
 
     def cos_zenith_to(self, power: float) -> Floats:
         if power not in self._powers:
-            self._powers[power] = self.cos_zenith**power
+            up = self.height > 0
+            self._powers[power] = np.full(len(up), 0.0**power)
+            self._powers[power][up] = self.height[up] ** power
         return self._powers[power]
 
-    def for_models(self, times: Floats, exact: sun.Position) -> sun.Position:
-        """The sun at those times with the declination of the site's formula."""
-        site = self.site
-        if site.declination == "michalsky":
-            return exact
-        delta = declination(times, site.declination, utc_offset=site.utc_offset / HOUR)
-        direction = towards_sun(site.latitude, delta, exact.hour_angle)
-        return sun.Position(direction.zenith, direction.azimuth, delta, exact.hour_angle)
+    def mid_hours(self) -> sun.Position:
+        """The sun in the middle of the day's 24 hours, with the declination of the site's formula."""
+        exact = sun.Position(*(angles[_OWN_HOURS] for angles in self._hourly_sun))
+        return exact._replace(
+            declination=self._for_models(self.start + _MID_HOURS[_OWN_HOURS], exact.declination)
+        )
+
+    def model_sun(self) -> Direction:
+        """The sun with the declination of the site's formula."""
+        delta = self._for_models(self.times, self._declination)
+        return towards_sun(self.site.latitude, delta, self.hour_angle)
 
     def mean(self, minutes: Floats, start: Floats, end: Floats) -> Floats:
         """The mean of a by-minute array over each span."""
         running = np.zeros(len(self._edges))
-        (minutes * _STEP).cumsum(out=running[1:])
-        return floats(
-            (np.interp(end, self._edges, running) - np.interp(start, self._edges, running)) / (end - start)
-        )
+        minutes.cumsum(out=running[1:])
+        total = np.interp(end, self._edges, running) - np.interp(start, self._edges, running)
+        return floats(total * _STEP / (end - start))
+
+    def by_hour(self, minutes: Floats) -> Floats:
+        """The mean of a by-minute array over each of the day's 24 hours."""
+        margin = LONGEST_INTERVAL // _STEP
+        return floats(np.add.reduce(minutes[margin:-margin].reshape(24, -1), axis=1) / (HOUR // _STEP))
 
     def over(self, minutes: Floats, series: Series) -> Floats:
         """The mean of a by-minute array over each reading's span. Many checks ask for the same one."""
-        for known, spans, mean in self._means:
-            if known is minutes and spans == series.spans:
-                return mean
-        mean = self.mean(minutes, series.start, series.end)
-        mean.flags.writeable = False
-        self._means.append((minutes, series.spans, mean))
-        return mean
+        key = id(minutes), series.spans
+        if key not in self._means:
+            places = _as_minutes(series.spans, self.start)
+            mean = self.mean(minutes, series.start, series.end) if places is None else minutes[places]
+            mean.flags.writeable = False
+            self._means[key] = minutes, mean  # while it is kept, no other array can have its id
+        return self._means[key][1]
 
     def clear_for(self, readings: Mapping[str, Series]) -> bird.Irradiance:
         """The models' clear sky, with each hour's pressure and humidity where the station measures them."""
-        if self.model_sun is self.sun and "pressure" not in readings and "relative_humidity" not in readings:
+        if self.site.declination == "michalsky" and not readings.keys() & {"pressure", "relative_humidity"}:
             return self.clear
-        hour_start = self.start + (self.times - self.start) // HOUR * HOUR
+        start = self.start + _MID_HOURS[1:-1] - HOUR / 2
         pressure, temperature, humidity = (
-            readings.get(name, Series.empty()).mean(hour_start, hour_start + HOUR)
+            readings.get(name, Series.empty()).mean(start, start + HOUR).repeat(HOUR // _STEP)
             for name in ("pressure", "temp_air", "relative_humidity")
         )
         standard = self._pressure
         local = np.abs(pressure / standard - 1) < _PRESSURE_TOLERANCE
         water = bird.precipitable_water(np.clip(temperature, -90, 60), np.clip(humidity, 0, 100))
-        return self._bird(
-            self.model_sun.zenith, np.where(local, pressure, standard), np.nan_to_num(water, nan=_USUAL_WATER)
-        )
+        air = np.where(local, pressure, standard), np.nan_to_num(water, nan=_USUAL_WATER)
+        return self._bird(self.model_sun().zenith, *air)
 
     def true_diffuse(self, dhi: Series, ghi: Series) -> Series:
         """The diffuse readings with the sky behind the ring put back."""
@@ -126,28 +170,57 @@ class Sky:
 
     def clear_with(self, water: float) -> bird.Irradiance:
         """The clear sky under so many cm of water vapour, unless the site has a value of its own."""
-        return self._bird(self.sun.zenith, self._pressure, water)
+        return self._bird(self.zenith, self._pressure, water)
 
     @cached_property
     def _cleanest_beam(self) -> Floats:
-        air = {"pressure": self._pressure, "precipitable_water": 0.0, "aod500": 0.0, "aod380": 0.0}
-        return self._while_up(self.sun.zenith, air).dni
+        return self._looked_up(_table(self._pressure, water=0, aod500=0, aod380=0, albedo=0).dni)
+
+    def _for_models(self, times: Floats, exact: Floats) -> Floats:
+        site = self.site
+        if site.declination == "michalsky":
+            return exact
+        return declination(times, site.declination, utc_offset=site.utc_offset / HOUR)
+
+    def _water(self, estimate: _Value) -> _Value | float:
+        return estimate if self.site.precipitable_water is None else self.site.precipitable_water
 
     def _bird(self, zenith: Floats, pressure: Floats | float, water: Floats | float) -> bird.Irradiance:
-        site = self.site
-        air = {
-            "pressure": pressure,
-            "precipitable_water": water if site.precipitable_water is None else site.precipitable_water,
-            "aod500": site.aod500,
-            "aod380": site.aod380,
-            "albedo": site.albedo,
-        }
-        return self._while_up(zenith, air)
-
-    def _while_up(self, zenith: Floats, air: Mapping[str, Floats | float]) -> bird.Irradiance:
         """Bird is costly, and is zero at night."""
-        up, minutes = zenith < 90, np.zeros((3, len(zenith)))
-        by_day = {name: value[up] if isinstance(value, np.ndarray) else value for name, value in air.items()}
-        for whole, part in zip(minutes, bird.clear_sky(zenith[up], self.dni_extra, **by_day), strict=True):
-            whole[up] = part
-        return bird.Irradiance(*minutes)
+        site, up, minutes = self.site, zenith < 90, np.zeros((3, len(zenith)))
+        pressure, water = (
+            value[up] if isinstance(value, np.ndarray) else value for value in (pressure, self._water(water))
+        )
+        minutes[:, up] = _clear(zenith[up], pressure, water, site.aod500, site.aod380, site.albedo)
+        return bird.Irradiance(*self.dni_extra * minutes)
+
+    def _looked_up(self, column: Floats) -> Floats:
+        return self.dni_extra * np.interp(self.height, _TABLE, column, left=0)
+
+
+def _clear(
+    zenith: Floats, pressure: ArrayLike, water: ArrayLike, aod500: float, aod380: float, albedo: float
+) -> bird.Irradiance:
+    """As a share of the extraterrestrial beam."""
+    return bird.clear_sky(
+        zenith, 1, pressure=pressure, precipitable_water=water, aod500=aod500, aod380=aod380, albedo=albedo
+    )
+
+
+@lru_cache(maxsize=32)
+def _table(pressure: float, water: float, aod500: float, aod380: float, albedo: float) -> bird.Irradiance:
+    zenith = np.minimum(np.degrees(np.arccos(_TABLE)), 90 - 1e-9)  # on the horizon itself the beam is cut off
+    return _clear(zenith, pressure, water, aod500, aod380, albedo)
+
+
+def _wrapped(degrees: Floats) -> Floats:
+    return floats(degrees - 360 * np.floor(degrees / 360 + 0.5))
+
+
+@shared
+def _as_minutes(spans: Spans, midnight: int) -> Integers | None:
+    """The place of each span in a by-minute array, if each is one of its minutes."""
+    place = (spans.start - (midnight + _EDGES[0])) / _STEP
+    whole = place.astype(np.int64)
+    inside = len(spans) and whole[0] >= 0 and whole[-1] < len(_EDGES) - 1
+    return whole if inside and not some((whole != place) | (spans.duration != _STEP)) else None

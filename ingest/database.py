@@ -1,7 +1,6 @@
 """A durable SQLite file with migrations, as both the store and the outbox are."""
 
 import contextlib
-import itertools
 import sqlite3
 from collections.abc import Iterable, Iterator, Sequence
 from pathlib import Path
@@ -10,7 +9,7 @@ from typing import Any
 from ingest.errors import TabeshError
 
 _BUSY_SECONDS = 30
-_ROWS_IN_A_STATEMENT = 50
+_ROWS_IN_A_STATEMENT = 100
 
 Migration = Sequence[str]
 """The statements that lead from one format to the next. Once released, a migration never changes."""
@@ -78,7 +77,9 @@ class Database:
 
     def insert_many(self, head: str, row: str, columns: Sequence[Sequence[object]]) -> int:
         """``head VALUES row`` for each row of the columns, but many to a statement, which is faster."""
-        flat = list(itertools.chain.from_iterable(zip(*columns, strict=True)))
+        flat: list[object] = [None] * (len(columns) * len(columns[0]))
+        for place, column in enumerate(columns):
+            flat[place :: len(columns)] = column
         size = _ROWS_IN_A_STATEMENT * len(columns)
         whole = len(flat) - len(flat) % size
         many = f"{head} VALUES {', '.join([row] * _ROWS_IN_A_STATEMENT)}"

@@ -10,7 +10,7 @@ from typing import Any
 
 import numpy as np
 
-from analysis.arrays import Integers
+from analysis.arrays import Integers, some, steps
 from analysis.faults.causes import one_for_each_fault
 from analysis.faults.clock import believed_shift, find_clock_shift
 from analysis.faults.daylight import Daylight, daylight
@@ -75,7 +75,7 @@ def examine(
 
     flags, ledger.memory["last"] = check_readings(true_sky, readings, ledger.recall("last"))
     for marks in ledger.marks:
-        if marks.channel in readings and marks.quality.any():
+        if marks.channel in readings and some(marks.quality):
             flags[marks.channel] |= marks.codes(readings[marks.channel])
     for finding in ledger.findings:
         _flag_period(finding, readings, flags)
@@ -89,17 +89,16 @@ def _each_sensor(sky: Sky, readings: Mapping[str, Series], ledger: _Ledger) -> d
     for channel, series in readings.items():
         dark = np.zeros(len(series), dtype=np.bool_)
         if channel in IRRADIANCE:
-            bright = series.value > LARGEST_OFFSET
-            dark[bright] = is_night(sky, series.where(bright))
-        if dark.any():
+            dark = is_night(sky, series) & (series.value > LARGEST_OFFSET)
+        if some(dark):
             # A value that stands still into the night is stuck.
             dark &= ~looks_like_day(readings, series)
-            dark &= np.diff(series.value, prepend=ledger.recall(f"stuck {channel}").get("value", np.nan)) != 0
+            dark &= steps(series.value, ledger.recall(f"stuck {channel}").get("value", np.nan)) != 0
         name = f"range {channel}"
         wild = ledger.enter(name, find_out_of_range(sky, channel, series, dark, ledger.recall(name))).tainted
-        sane, name = series.where(~wild), f"stuck {channel}"
+        sane, name = series.without(wild), f"stuck {channel}"
         frozen = ledger.enter(name, find_stuck(sky, channel, sane, ledger.recall(name))).tainted
-        sound = sane.where(~frozen)
+        sound = sane.without(frozen)
         trusted[channel] = in_slots(sound) if channel in IRRADIANCE else sound
     for channel in IRRADIANCE:
         if channel in readings:

@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from analysis.arrays import DAY, HOUR, Floats, Integers, floats
+from analysis.arrays import DAY, HOUR, Floats, Integers, floats, steps
 from analysis.faults.daily import Alert, Verdict, judge_day
 from analysis.faults.daylight import Daylight
 from analysis.faults.report import Report, period
@@ -116,7 +116,7 @@ def _likeliest_change(sky: Sky, estimates: list[_Estimate], belief: int) -> tupl
     shifts = np.unique(minutes[days == sky.day][:, None] + np.arange(-10, 11))
     each = _misfit(estimates, np.array([belief])) - _misfit(estimates, shifts)
     gain = np.cumsum(each[:, ::-1], axis=1)[:, ::-1]
-    gain[:, np.diff(days, prepend=-1) == 0] = -np.inf  # a change falls between days
+    gain[:, steps(days, -1) == 0] = -np.inf  # a change falls between days
     best, first = np.unravel_index(np.argmax(gain), gain.shape)
     return int(shifts[best] + 720) % 1440 - 720, int(first), float(gain[best, first])
 

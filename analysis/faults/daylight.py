@@ -7,7 +7,7 @@ from typing import Self
 
 import numpy as np
 
-from analysis.arrays import DAY, HOUR, Booleans, Floats, ratio
+from analysis.arrays import DAY, HOUR, Booleans, Floats, ratio, some
 from analysis.faults.night import CLOCK_DOUBT, is_night, looks_like_day
 from analysis.faults.slots import in_slots, latest, spread
 from analysis.series import Series
@@ -64,7 +64,7 @@ class Daylight:
         return np.interp(ghi, self.sky.clear.ghi[morning], self.sky.clear.dhi[morning])
 
     def without(self, *, ghi: Booleans | bool = False, dhi: Booleans | bool = False) -> Self:
-        if not np.count_nonzero(ghi | dhi):
+        if not (some(ghi) or some(dhi)):
             return self
         return replace(self, ghi=np.where(ghi, np.nan, self.ghi), shaded=np.where(dhi, np.nan, self.shaded))
 
@@ -88,7 +88,6 @@ def daylight(sky: Sky, measured: Mapping[str, Series], trusted: Mapping[str, Ser
     clear = sky.over(sky.clear.ghi, slots)
     doubt = _clock_doubt(sky, slots, np.fmax(ghi, shaded))
     low, high = _clear_within(sky, slots, np.where(np.logical_or.accumulate(lit_at_night), DAY, doubt))
-    site = sky.site
     return Daylight(
         sky,
         slots,
@@ -97,7 +96,7 @@ def daylight(sky: Sky, measured: Mapping[str, Series], trusted: Mapping[str, Ser
         offsets=np.abs(ghi_offset) + np.abs(dhi_offset),
         temperature=_last_known(trusted.get("temp_air"), slots),
         humidity=_last_known(trusted.get("relative_humidity"), slots),
-        ring_factor=float(site.ring.isotropic_factor(site.latitude, sky.declination)) if site.ring else 1.0,
+        ring_factor=sky.ring_factor,
         cos_zenith=sky.over(sky.cos_zenith, slots),
         clear=clear,
         clear_diffuse=sky.over(sky.clear.dhi, slots),
@@ -110,20 +109,20 @@ def daylight(sky: Sky, measured: Mapping[str, Series], trusted: Mapping[str, Ser
 def _last_known(series: Series | None, slots: Series) -> Floats:
     if series is None:
         return np.full(len(slots), np.nan)
-    return np.concatenate([[np.nan], series.value])[np.searchsorted(series.end, slots.end, side="right")]
+    return np.concatenate([[np.nan], series.value])[series.end.searchsorted(slots.end, side="right")]
 
 
 def _clock_doubt(sky: Sky, slots: Series, light: Floats) -> Floats:
     """By how many seconds the clock may be wrong. A punctual dawn vouches for it until noon."""
     doubt = np.full(len(slots), float(CLOCK_DOUBT))
-    seen, due = int(np.argmax(np.append(light, np.inf) > FIRST_LIGHT)), sky.clear.ghi > FIRST_LIGHT
+    seen, due = int((light > FIRST_LIGHT).argmax()) if len(light) else 0, sky.clear.ghi > FIRST_LIGHT
     dawns = sky.times[1:][due[1:] & ~due[:-1]]
-    if not 0 < seen < len(slots) or not len(dawns):
+    if not seen or not len(dawns):
         return doubt
     if np.isnan(light[seen - 1]) or slots.start[seen] - slots.end[seen - 1] > _DAWN_DOUBT:
         return doubt
-    late = np.min(np.maximum(np.abs(slots.start[seen] - dawns), np.abs(slots.end[seen] - dawns)))
-    morning = np.interp(slots.end, sky.times, sky.sun.hour_angle) < 0
+    late = min(max(dawn - slots.start[seen], slots.end[seen] - dawn) for dawn in dawns.tolist())
+    morning = np.interp(slots.end, sky.times, sky.hour_angle) < 0
     doubt[seen:] = np.maximum(late + _DAWN_DOUBT, np.where(morning, 0, CLOCK_DOUBT))[seen:]
     # A clock that jumps ahead leaves a hole of the jump's size.
     holes = np.maximum.accumulate(slots.start[seen:] - slots.end[seen - 1 : -1])
@@ -133,7 +132,7 @@ def _clock_doubt(sky: Sky, slots: Series, light: Floats) -> Floats:
 
 def _clear_within(sky: Sky, slots: Series, doubt: Floats) -> tuple[Floats, Floats]:
     """The clear sky with the sun that much further from noon, and that much nearer to it."""
-    from_noon = np.abs(sky.sun.hour_angle)
+    from_noon = np.abs(sky.hour_angle)
     order = sky.morning[::-1]
     now = np.interp((slots.start + slots.end) / 2, sky.times, from_noon)
     low, high = (

@@ -11,7 +11,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from analysis.arrays import DAY, floats
+from analysis.arrays import DAY, floats, within
 from analysis.faults.daily import Alert, Verdict, judge_day
 from analysis.faults.daylight import Daylight
 from analysis.faults.report import SENSORS, Report, period
@@ -29,17 +29,15 @@ class Witness(NamedTuple):
     loss: float  # the least change that is a fault
     gain: float
     reference: slice  # of the earlier days
-    quantile: float  # of those days, that counts as usual
+    decile: int  # of those days, that counts as usual
     sound: tuple[float, float]  # what is learned stays within this, so a slow or early fault still shows
 
 
 _WITNESSES = {
     # The oldest days are the ones that a slow loss has touched least.
-    "overcast": Witness(days=4, loss=0.03, gain=0.04, reference=slice(25), quantile=0.5, sound=(0.96, 1.04)),
+    "overcast": Witness(days=4, loss=0.03, gain=0.04, reference=slice(25), decile=5, sound=(0.96, 1.04)),
     # It wanders with the seasons, so the newest days count. Snow and very dry air raise it on some.
-    "clear": Witness(
-        days=5, loss=0.035, gain=0.12, reference=slice(-15, None), quantile=0.3, sound=(0.88, 1.12)
-    ),
+    "clear": Witness(days=5, loss=0.035, gain=0.12, reference=slice(-15, None), decile=3, sound=(0.88, 1.12)),
 }
 _RECENT_DAYS = 45  # within which the agreeing days must fall
 _KEPT, _KEPT_DAYS = 50, 150
@@ -79,8 +77,10 @@ def _departure(sky: Sky, name: str, histories: Mapping[str, History]) -> Alert |
     days, values = floats(history).T / [[1], [1000]]
     recent, earlier = values[-witness.days :], values[: -witness.days][witness.reference]
     level = statistics.median(recent.tolist())
-    learned = np.quantile(earlier, witness.quantile) if len(earlier) >= witness.days else level
-    usual = round(float(np.clip(learned, *witness.sound)), 4)
+    learned = level
+    if len(earlier) >= witness.days:
+        learned = statistics.quantiles(earlier.tolist(), n=10, method="inclusive")[witness.decile - 1]
+    usual = round(float(within(learned, *witness.sound)), 4)
     change = level / usual - 1
     least = witness.gain if change > 0 else witness.loss
     beyond = np.sign(change) * (values / usual - 1)

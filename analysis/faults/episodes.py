@@ -11,12 +11,13 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from analysis.arrays import DAY, Booleans, Floats, Integers
+from analysis.arrays import DAY, Booleans, Floats, Integers, some
 from analysis.faults.report import period
 from analysis.findings import Finding, Memory, Severity
 from analysis.flags import BAD, SUSPECT
 from analysis.series import Series
 from analysis.sky import Sky
+from analysis.spans import Spans
 
 Facts = Mapping[str, Any]
 
@@ -40,7 +41,7 @@ class Rule:
 class Evidence(NamedTuple):
     """A faulty span of no weight opens nothing, but counts as affected and keeps an alert open."""
 
-    spans: Series  # its ``time`` is when each span became known
+    spans: Series | Spans  # its ``time`` is when each span became known
     faulty: Booleans
     weight: Floats | Booleans
     healthy: Booleans
@@ -150,7 +151,7 @@ class _Tracker:
 def follow(sky: Sky, rule: Rule, evidence: Evidence, memory: Memory) -> Course:
     """Go through a day's evidence in order of time."""
     spans = evidence.spans
-    if not memory and not evidence.faulty.any():
+    if not memory and not some(evidence.faulty):
         return Course([], np.zeros(len(spans), dtype=np.int64), evidence.faulty, {})
     tracker = _Tracker(
         rule,
@@ -163,15 +164,18 @@ def follow(sky: Sky, rule: Rule, evidence: Evidence, memory: Memory) -> Course:
     duration = np.where(today > 0, today, spans.duration)
     weight = duration * evidence.weight
     during = np.zeros(len(spans), dtype=np.bool_)
-    accusations = np.flatnonzero(evidence.faulty)
+    (accusations,) = evidence.faulty.nonzero()
 
     index = 0
     while index < len(spans):
         if tracker.bout is None and tracker.episode is None:
-            following = np.searchsorted(accusations, index)
+            following = accusations.searchsorted(index)
             if following == len(accusations):
                 break
             index = int(accusations[following])
+        elif tracker.confirmed and evidence.faulty[index]:  # only the last of such a run changes anything
+            last = index + int(np.append(evidence.faulty[index + 1 :], False).argmin())
+            during[index:last], index = True, last
         start, end = spans.start.item(index), spans.end.item(index)
         tracker.forget(start)
         if evidence.faulty[index]:

@@ -5,13 +5,14 @@ from dataclasses import replace
 
 import numpy as np
 
-from analysis.arrays import HOUR, Booleans, Floats
+from analysis.arrays import HOUR, Booleans, Floats, some
 from analysis.faults.episodes import Episode, Evidence, Rule, follow
 from analysis.faults.report import SENSORS, Report, how_long
 from analysis.faults.slots import latest
 from analysis.findings import Finding, Memory
 from analysis.series import Series
 from analysis.sky import Sky
+from analysis.spans import Spans
 
 _LEAST_HOLE = 5 * 60
 _NOTABLE_HOLE = 30 * 60  # a shorter one leaves at least half of its hour, and is only for information
@@ -36,50 +37,48 @@ def find_gaps(sky: Sky, readings: Mapping[str, Series], memory: Memory) -> Repor
     # A late stamp or a spot value leaves a sliver, which is no missing record.
     real = hole >= np.maximum(_LEAST_HOLE, 0.9 * record.duration)
     for name, chosen in (("short", real & (hole < _LONG_HOLE)), ("long", real & (hole >= _LONG_HOLE))):
-        if not (chosen.any() or memory.get(name)):
+        if not (some(chosen) or memory.get(name)):
             continue
         course = follow(sky, _HOLE, _holes(record, before[:-1], chosen), memory.get(name, {}))
         findings += [_hole_finding(sky, episode) for episode in course.episodes]
         kept |= {name: course.memory} if course.memory else {}
 
-    resumed = latest(record.start, real, otherwise=-np.inf)
     for channel, series in readings.items():
         state = memory.get(channel, {})
         if not (state or len(series)):
             continue  # a sensor that is added later has no gap before its first reading
         last = state.get("last") or [series.start[0], series.duration[0]]
-        course = follow(sky, _SILENCE, _silence(record, resumed, series, *last), state.get("course", {}))
+        course = follow(sky, _SILENCE, _silence(record, real, series, *last), state.get("course", {}))
         what = f"The {SENSORS[channel]} gave no readings, though the station kept recording,"
         advice = "Check its cable, its power and its column in the station file."
         findings += [episode.finding(sky, "gap", channel, what, advice) for episode in course.episodes]
         last = [round(series.end[-1]), round(series.duration[-1])] if len(series) else last
         kept[channel] = {"last": last, "course": course.memory}
-    return Report(findings, kept | {"reached": round(before.max())})
+    return Report(findings, kept | {"reached": round(max(before[0], before[-1]))})
 
 
 def _timeline(readings: Mapping[str, Series]) -> Series:
     """The time that any channel covers, in spans that end where a reading does."""
-    channels = [series for series in readings.values() if len(series)]
+    channels = list({series.spans: series for series in readings.values() if len(series)}.values())
     if not channels:
         return Series.empty()
     first = channels[0]
-    if all(np.array_equal(series.end, first.end) for series in channels):
+    if all(np.array_equal(series.end, first.end) for series in channels[1:]):
         return first
     time = np.concatenate([series.time for series in channels])
     start = np.concatenate([series.start for series in channels])
     end, kept = np.unique(np.concatenate([series.end for series in channels]), return_index=True)
     start = np.maximum(start[kept], np.concatenate([[-np.inf], end[:-1]]))
-    return Series(time[kept], start, end, np.zeros(len(end)))
+    return Series(Spans(time[kept], start, end), np.zeros(len(end)))
 
 
 def _holes(record: Series, before: Floats, chosen: Booleans) -> Evidence:
     """The chosen holes among the readings, each known at the reading that follows it."""
     at = np.flatnonzero(chosen)
-    spans = Series(
+    spans = Spans(
         np.insert(record.time, at, record.time[at]),
         np.insert(record.start, at, before[at]),
         np.insert(record.end, at, record.start[at]),
-        np.zeros(len(record) + len(at)),
     )
     faulty = np.insert(np.zeros(len(record), dtype=np.bool_), at, True)
     return Evidence(spans, faulty, faulty, ~faulty, lambda i: {"missing_seconds": round(spans.duration[i])})
@@ -98,10 +97,10 @@ def _hole_finding(sky: Sky, episode: Episode) -> Finding:
 
 
 def _silence(
-    record: Series, resumed: Floats, series: Series, last_end: float, last_interval: float
+    record: Series, after_hole: Booleans, series: Series, last_end: float, last_interval: float
 ) -> Evidence:
     """The spans in which the channel's newest reading is older than the span itself."""
-    if series.spans == record.spans:
+    if series.spans is record.spans:
         never = np.zeros(len(record), dtype=np.bool_)
         return Evidence(record, never, never, ~never, lambda _: {})
     newest = np.searchsorted(series.end, record.end, side="right")
@@ -109,5 +108,6 @@ def _silence(
     interval = np.concatenate([[last_interval], series.duration])[newest]
     healthy = record.end - heard < np.maximum(interval, 1)
     # After a hole in the whole record, a slow channel needs its interval to be heard again.
+    resumed = latest(record.start, after_hole, otherwise=-np.inf)
     overdue = record.end - np.maximum(heard, resumed) > interval
     return Evidence(record, ~healthy, overdue, healthy, lambda _: {})

@@ -6,7 +6,7 @@ the beam, so global less diffuse is held against the clear sky's beam.
 
 import numpy as np
 
-from analysis.arrays import HOUR
+from analysis.arrays import HOUR, some
 from analysis.faults.daylight import Daylight
 from analysis.faults.episodes import Evidence, Rule, follow
 from analysis.faults.report import Marks, Report
@@ -22,14 +22,13 @@ _SUNNY = 0.25  # of the beam scattered
 def find_global_high(light: Daylight, memory: Memory) -> Report:
     ghi, clear = light.ghi, light.clear_high
     ceiling = _ABOVE_CLEAR * clear + _MARGIN
+    if not memory and not some(ghi > ceiling):
+        return Report([], {}, tainted=ghi > ceiling)
     too_much_beam = (ghi > ceiling) & (
         ghi - light.shaded > _ABOVE_CLEAR * (clear - light.clear_diffuse / 2) + _MARGIN
     )
     too_bright = (ghi > _BEYOND_ENHANCEMENT * clear + 2 * _MARGIN) & ~(light.scattered > _SUNNY)
     faulty = (too_much_beam | too_bright) & (light.cos_zenith > 0.1)
-    if not memory and not faulty.any():
-        return Report([], {}, tainted=faulty)
-
     usual = (light.clearness > 0.8) & (light.clearness < _ABOVE_CLEAR) & (light.cos_zenith > 0.1)
     healthy = usual & np.where(np.isnan(light.shaded), light.unrest < 0.03, light.scattered < _SUNNY)
     weight = np.where(too_much_beam, 1, 0.5)

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from analysis.arrays import HOUR, Booleans, ratio
+from analysis.arrays import HOUR, Booleans, ratio, some, steps
 from analysis.faults.daylight import FIRST_LIGHT, Daylight
 from analysis.faults.episodes import Episode, Evidence, Facts, Rule, follow
 from analysis.faults.report import Marks, Report
@@ -20,10 +20,10 @@ _SUN_WELL_UP = 180.0  # W/m2 of clear sky; under a lower sun, cloud need not bri
 def find_global_low(light: Daylight, memory: Memory) -> Report:
     below, dimmed, dark = _below_diffuse(light), _dimmed_sun(light), _dark(light)
     faulty = below | dimmed | dark
-    if not memory and not faulty.any():
+    if not memory and not some(faulty):
         return Report([], {}, tainted=faulty)
     # Until noon, a day that has not dawned may be a clock that is hours ahead.
-    overdue = np.logical_or.accumulate(light.ghi > FIRST_LIGHT) | (np.diff(light.clear, prepend=0) < 0)
+    overdue = np.logical_or.accumulate(light.ghi > FIRST_LIGHT) | (steps(light.clear, 0) < 0)
     weight = np.select([below, dimmed, overdue], [1, 0.75, 0.25], 0)
     swapped = _sun_on_the_other(light, below)
     needs_sun = np.logical_or.accumulate(swapped) | memory.get("swapped", False)
@@ -48,7 +48,7 @@ def find_global_low(light: Daylight, memory: Memory) -> Report:
         Marks("ghi", finding.kind, light.slots, course.quality * _within(light, finding))
         for finding in findings
     ]
-    still_swapped = "bout" in course.memory and bool(swapped.any() or memory.get("swapped"))
+    still_swapped = "bout" in course.memory and bool(some(swapped) or memory.get("swapped"))
     kept = {"course": course.memory, "swapped": still_swapped} if course.memory else {}
     return Report(findings, kept, marks, course.tainted)
 
@@ -72,10 +72,12 @@ def _dimmed_sun(light: Daylight) -> Booleans:
     A cloud or haze that took the beam would brighten the sky, and a hill would leave none of it.
     """
     sky = ratio(light.diffuse, light.clear_diffuse)
+    cloudless = (sky > 0.45) & (sky < 1.15) & (light.scattered < 0.2) & (light.clear_low > _SUN_WELL_UP)
+    if not some(cloudless):
+        return cloudless
     beam = ratio(light.ghi - light.diffuse, light.clear_low - light.clear_diffuse_at(light.clear_low))
-    cloudless = (sky > 0.45) & (sky < 1.15) & (light.scattered < 0.2)
-    suspicious = cloudless & (light.clear_low > _SUN_WELL_UP) & (beam > 0.15) & (beam < 0.6)
-    if not suspicious.any():
+    suspicious = cloudless & (beam > 0.15) & (beam < 0.6)
+    if not some(suspicious):
         return suspicious
     steady = (spread(light.slots, sky, HOUR / 2) < 0.1) & (spread(light.slots, beam, HOUR / 2) < 0.2)
     return suspicious & steady

@@ -4,7 +4,7 @@ from collections.abc import Mapping
 
 import numpy as np
 
-from analysis.arrays import DAY, HOUR, Booleans
+from analysis.arrays import DAY, HOUR, Booleans, Floats, some
 from analysis.faults.episodes import Evidence, Rule, follow
 from analysis.faults.ranges import LARGEST_OFFSET
 from analysis.faults.report import SENSORS, Marks, Report
@@ -14,9 +14,10 @@ from analysis.flags import SUSPECT
 from analysis.quality.limits import LEAST_USUAL
 from analysis.series import Series
 from analysis.sky import Sky
+from analysis.spans import Spans, shared
 
 CLOCK_DOUBT = 70 * 60  # a clock may have jumped by an hour without our knowing yet
-_TWILIGHT = 93.0  # degrees of zenith; beyond it the sky gives less than 1 W/m2
+_TWILIGHT = np.cos(np.radians(93))  # with a lower sun the sky gives less than 1 W/m2
 
 # A thermopile cools under the night sky and reads below zero. Nothing makes it read much above.
 _HIGHEST_USUAL = 6.0
@@ -26,9 +27,13 @@ _RULE = Rule(opens_after=2 * HOUR, closes_after=2 * HOUR, critical_after=7 * DAY
 
 def is_night(sky: Sky, series: Series) -> Booleans:
     """Night even if the clock is an hour wrong."""
-    lit = sky.times[sky.sun.zenith < _TWILIGHT]
+    return _far_from(series.spans, sky.times[sky.height > _TWILIGHT])
+
+
+@shared
+def _far_from(spans: Spans, lit: Floats) -> Booleans:
     reach = CLOCK_DOUBT + 30  # to the middle of a minute
-    return np.asarray(lit.searchsorted(series.start - reach, "right") == lit.searchsorted(series.end + reach))
+    return np.asarray(lit.searchsorted(spans.start - reach, "right") == lit.searchsorted(spans.end + reach))
 
 
 def looks_like_day(readings: Mapping[str, Series], series: Series) -> Booleans:
@@ -46,15 +51,15 @@ def looks_like_day(readings: Mapping[str, Series], series: Series) -> Booleans:
 def find_night_offset(sky: Sky, channel: str, slotted: Mapping[str, Series], memory: Memory) -> Report:
     slots = slotted[channel]
     value = slots.value
-    night = is_night(sky, slots)
-    if (lit := night & looks_like_day(slotted, slots)).any():
-        night &= ~lit | (spread(slots, value, HOUR) < _STEADIER_THAN_DAYLIGHT)
-    faulty = night & ((value > _HIGHEST_USUAL) | (value < LEAST_USUAL))
-    if not memory and not faulty.any():
+    night, unusual = is_night(sky, slots), (value > _HIGHEST_USUAL) | (value < LEAST_USUAL)
+    if not memory and not some(night & unusual):
         return Report([], {})
+    if some(lit := night & looks_like_day(slotted, slots)):
+        night = night & (~lit | (spread(slots, value, HOUR) < _STEADIER_THAN_DAYLIGHT))
+    faulty = night & unusual
     healthy = night & (value < 0.7 * _HIGHEST_USUAL) & (value > 0.7 * LEAST_USUAL)
     # An offset holds still, or lies below zero. Dawn on a wrong clock does neither.
-    steady = spread(slots, value, HOUR) < 3 + 0.2 * np.abs(value) if faulty.any() else faulty
+    steady = spread(slots, value, HOUR) < 3 + 0.2 * np.abs(value) if some(faulty) else faulty
     evidence = Evidence(
         slots, faulty, steady | (value < 0), healthy, lambda i: {"offset": round(value.item(i), 1)}
     )

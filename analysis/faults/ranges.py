@@ -2,12 +2,12 @@
 
 import numpy as np
 
-from analysis.arrays import HOUR, Booleans, Floats
+from analysis.arrays import HOUR, Booleans, some
 from analysis.faults.episodes import Evidence, Rule, follow
 from analysis.faults.report import SENSORS, UNITS, Report
 from analysis.faults.slots import latest
 from analysis.findings import Memory
-from analysis.quality.limits import IRRADIANCE, highest_possible, limits
+from analysis.quality.limits import IRRADIANCE, Limits, highest_possible, limits
 from analysis.series import Series
 from analysis.sky import Sky
 
@@ -18,13 +18,12 @@ LARGEST_OFFSET = 100.0  # W/m2; an error in the dark up to this is a ``night_off
 
 def find_out_of_range(sky: Sky, channel: str, series: Series, dark: Booleans, memory: Memory) -> Report:
     """``dark`` says which readings no light can explain, not even by a wrong clock."""
-    low, high = _range(sky, channel, series, dark)
-    outside = np.logical_or(series.value < low, series.value > high)
-    if not memory and not outside.any():
+    outside = _range(sky, channel, series, dark).exclude(series.value)
+    if not memory and not some(outside):
         return Report([], {}, tainted=outside)
     weight = outside * np.maximum(_SPIKE / series.duration, 1)
     healthy, by_day = ~outside, memory.get("by day", False)
-    if channel in IRRADIANCE and len(series) and (by_day or outside.any()):
+    if channel in IRRADIANCE and len(series) and (by_day or some(outside)):
         healthy, by_day = _cleared(sky, series, outside, by_day)
     evidence = Evidence(
         series, outside, weight, healthy, lambda i: {"value": float(f"{series.value[i]:.5g}")}
@@ -52,13 +51,13 @@ def _cleared(sky: Sky, series: Series, outside: Booleans, by_day: bool) -> tuple
     """
     twilight = sky.mean(sky.daylight, series.start - HOUR, series.end + HOUR)
     needs_light = latest(twilight, outside, otherwise=by_day) > 0
-    lit = (sky.over(sky.daylight, series) > 0) | (not sky.daylight.any())
+    lit = (sky.over(sky.daylight, series) > 0) | (not sky.highest_sun)
     return ~outside & (lit | ~needs_light), bool(needs_light[-1])
 
 
-def _range(sky: Sky, channel: str, series: Series, dark: Booleans) -> tuple[float, Floats | float]:
+def _range(sky: Sky, channel: str, series: Series, dark: Booleans) -> Limits:
     """Radiation is held against the day's highest sun: a wrong clock or gain has an alert of its own."""
     if channel not in IRRADIANCE:
         return limits(sky, channel, series)[0]
     ceiling = highest_possible(sky, "ghi" if channel == "dhi" else channel) + LARGEST_OFFSET
-    return -LARGEST_OFFSET, np.where(dark, LARGEST_OFFSET, ceiling)
+    return Limits(-LARGEST_OFFSET, np.where(dark, LARGEST_OFFSET, ceiling) if some(dark) else ceiling)

@@ -28,7 +28,7 @@ def overcast_balance(light: Daylight) -> float | None:
 def clear_index(light: Daylight, has_diffuse: bool) -> float | None:
     """Global over Bird's in the clear hours of high sun, with the day's water vapour and haze allowed for."""
     sky, site = light.sky, light.sky.site
-    high = light.cos_zenith > max(0.3, 0.6 * sky.cos_zenith.max())
+    high = light.cos_zenith > max(0.3, 0.6 * sky.highest_sun)
     sunny = light.scattered < 0.2 if has_diffuse else light.clearness > 0.75
     clear = high & sunny & (light.unrest < 0.02)
     if light.slots.duration[clear].sum() < HOUR:
@@ -40,6 +40,6 @@ def clear_index(light: Daylight, has_diffuse: bool) -> float | None:
         # The ground tells only part of the column above it, so the guess is met half way.
         water = np.sqrt(_USUAL_WATER * max(bird.precipitable_water(coldest, _NIGHT_HUMIDITY).item(), 0.3))
         model = sky.clear_with(water).ghi
-    haze = 1 + _HAZE_LOSS * np.nan_to_num(light.scattered)
+    haze = 1 + _HAZE_LOSS * np.where(np.isnan(light.scattered), 0, light.scattered)
     index = np.sort((haze * ratio(light.ghi, sky.over(model, light.slots)))[clear])
     return float(index[len(index) // 4])  # clouds beside the sun only ever raise it

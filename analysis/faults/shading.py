@@ -8,7 +8,7 @@ import statistics
 
 import numpy as np
 
-from analysis.arrays import DAY, HOUR, Booleans, Floats, floats, ratio
+from analysis.arrays import DAY, HOUR, Booleans, Floats, floats, ratio, some, within
 from analysis.faults.daylight import Daylight
 from analysis.faults.episodes import Episode, Evidence, Rule, follow
 from analysis.faults.report import Marks, Report
@@ -59,7 +59,7 @@ def find_sun_on_diffuse(light: Daylight, memory: Memory) -> Report:
     if light.slots.duration[clear].sum() >= HOUR:
         levels = [
             *levels,
-            round(float(np.clip(statistics.median(light.clearness[clear].tolist()), 0.9, 1.2)), 2),
+            round(float(within(statistics.median(light.clearness[clear].tolist()), 0.9, 1.2)), 2),
         ]
     kept = {"course": course.memory, "levels": levels[-_LEVEL_DAYS:], "hours": hours}
     marks = Marks("dhi", "ring_misaligned", light.slots, course.quality)
@@ -89,7 +89,7 @@ def _leak(light: Daylight, bright: Booleans, least: Floats, unrest: Floats) -> t
     )
     steady |= hazy_sun & alike
     leap = np.zeros(len(bright))
-    if (bright & (scattered > 0.1)).any():
+    if some(bright & (scattered > 0.1)):
         leap[bright] = np.fmax(_leap(light, HOUR), _leap(light, 3 * HOUR))[bright]
     leaps = leap > 0.1
 

@@ -1,26 +1,39 @@
 """Readings in slots of five minutes or more, so that one set of thresholds serves every interval."""
 
+from typing import NamedTuple
+
 import numpy as np
 
-from analysis.arrays import Booleans, Floats, Integers
+from analysis.arrays import Booleans, Floats, Integers, floats
 from analysis.series import Series
+from analysis.spans import Spans, shared
 
 SLOT = 5 * 60
+
+
+class _Slotting(NamedTuple):
+    slots: Spans  # that are over
+    first: Integers  # the first reading of each slot, also of a last one that is not
+    covered: Floats
 
 
 def in_slots(series: Series) -> Series:
     """Means over whole slots. A slot's ``time`` is that of the reading which showed it to be over."""
     if not len(series):
         return series
-    slot = np.floor(series.start / SLOT)
+    slots, first, covered = _slotting(series.spans)
+    return Series(slots, (np.add.reduceat(series.value * series.duration, first) / covered)[: len(slots)])
+
+
+@shared
+def _slotting(spans: Spans) -> _Slotting:
+    slot = np.floor(spans.start / SLOT)
     first, last = runs(slot[1:] != slot[:-1])
-    known = np.where(series.end[last] >= (slot[last] + 1) * SLOT, last, last + 1)
-    total = np.add.reduceat(series.value * series.duration, first)
-    mean = total / np.add.reduceat(series.duration, first)
-    slots = Series(
-        series.time[np.minimum(known, len(series) - 1)], series.start[first], series.end[last], mean
-    )
-    return slots.where(known < len(series))
+    end = spans.end[last]
+    known = last + (end < (slot[last] + 1) * SLOT)
+    over = len(known) - (known[-1] == len(spans))
+    slots = Spans(spans.time[known[:over]], spans.start[first[:over]], end[:over])
+    return _Slotting(slots, first, np.add.reduceat(spans.duration, first))
 
 
 def runs(changes: Booleans) -> tuple[Integers, Integers]:
@@ -37,11 +50,18 @@ def latest(values: Floats, where: Booleans, otherwise: float) -> Floats:
 
 def spread(slots: Series, values: Floats, seconds: float, at_least: int = 2) -> Floats:
     """The range of the values over the time that ends with each slot; NaN where some are missing."""
+    places, unbroken = _windows(slots.spans, seconds, at_least)
+    window = values[places]
+    return floats((np.maximum.reduce(window) - np.minimum.reduce(window)) * unbroken)
+
+
+@shared
+def _windows(slots: Spans, seconds: float, at_least: int) -> tuple[Integers, Floats]:
+    """A column of places for each slot, and 1 where they follow each other without a hole, else NaN."""
     count = np.maximum(np.ceil(seconds / np.maximum(slots.duration, SLOT)), at_least)
     index = np.arange(len(slots))
     first = index + 1 - count.astype(np.int64)
-    window = values.take(
-        np.maximum(index - np.arange(int(count.max(initial=1)))[:, None], first), mode="clip"
-    )
-    unbroken = (first >= 0) & (slots.start - slots.start.take(first, mode="clip") <= count * slots.duration)
-    return np.where(unbroken, window.max(axis=0) - window.min(axis=0), np.nan)
+    inside = np.maximum(first, 0)
+    places = np.maximum(index - np.arange(int(np.maximum.reduce(count, initial=1)))[:, None], inside)
+    unbroken = (first >= 0) & (slots.start - slots.start[inside] <= count * slots.duration)
+    return places, np.where(unbroken, 1, np.nan)

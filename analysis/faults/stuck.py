@@ -5,10 +5,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from analysis.arrays import DAY, HOUR, Booleans, Floats, Integers, floats
+from analysis.arrays import DAY, HOUR, Booleans, Floats, Integers, floats, some
 from analysis.faults.episodes import Evidence, Rule, follow
 from analysis.faults.ranges import LARGEST_OFFSET
 from analysis.faults.report import SENSORS, UNITS, Marks, Report
+from analysis.faults.slots import runs
 from analysis.findings import Memory
 from analysis.quality.limits import DEAD, IRRADIANCE
 from analysis.series import Series
@@ -51,16 +52,16 @@ def find_stuck(sky: Sky, channel: str, series: Series, memory: Memory) -> Report
     if channel not in _HABITS:
         return Report([], {}, tainted=np.zeros(len(series), dtype=np.bool_))
     habit, value = _HABITS[channel], series.value
-    learned = _learn(channel, value[series.end <= sky.end], memory)
+    learned = _learn(channel, value[: series.end.searchsorted(sky.end, side="right")], memory)
     repeats = value == np.concatenate([[memory.get("value", np.nan)], value])[:-1]
-    total = (series.duration * repeats).cumsum()
-    elapsed = total - np.maximum.accumulate(np.where(repeats, 0, total))
     # Only a run that is long, or goes on from yesterday or into tomorrow, can come to anything.
-    if not (memory.get("course") or repeats[-1:].any() or elapsed.max(initial=0) >= _PAUSE * habit.least):
+    if not (memory.get("course") or some(repeats[-1:]) or _longest(series, repeats) >= _PAUSE * habit.least):
         return Report([], {"course": {}, **learned}, tainted=np.zeros(len(series), dtype=np.bool_))
+    total = (series.duration * repeats).cumsum()
+    elapsed = total - np.maximum.accumulate(total * ~repeats)
     run = (~repeats).cumsum()
     matters = (run == 0) | (run == run[-1:])
-    if (long := elapsed >= habit.least).any():
+    if some(long := elapsed >= habit.least):
         matters |= np.isin(run, run[long])
 
     resolution = memory.get("resolution") or _first_resolution(habit, value)
@@ -78,6 +79,14 @@ def find_stuck(sky: Sky, channel: str, series: Series, memory: Memory) -> Report
     return Report(findings, {"course": course.memory, **learned}, [marks], _held_on(paused | carried, run))
 
 
+def _longest(series: Series, repeats: Booleans) -> float:
+    """The most seconds for which a value is repeated."""
+    if not some(repeats):
+        return 0
+    first, _ = runs(~repeats[1:])
+    return float(np.maximum.reduce(np.add.reduceat(series.duration * repeats, first)))
+
+
 def _learn(channel: str, today: Floats, memory: Memory) -> Memory:
     """The sensor's resolution and last value, and what an anemometer reads at rest."""
     learned = {"resolution": _resolution(today, memory.get("resolution"))}
@@ -85,13 +94,13 @@ def _learn(channel: str, today: Floats, memory: Memory) -> Memory:
         learned["value"] = float(today[-1]) if len(today) else memory["value"]
     if channel == "wind_speed":
         most = min(memory.get("stalled", _STALLED) + 0.01, _STALLED)
-        learned["stalled"] = round(float(today.min(initial=most)), 2)
+        learned["stalled"] = round(float(np.minimum.reduce(today, initial=most)), 2)
     return learned
 
 
 def _held_on(seen: Booleans, run: Integers) -> Booleans:
     """Each run from where it is first seen to its end."""
-    return np.asarray(np.maximum.accumulate(np.where(seen, run, -1)) == run) if seen.any() else seen
+    return np.asarray(np.maximum.accumulate(np.where(seen, run, -1)) == run) if some(seen) else seen
 
 
 def _allowed(sky: Sky, channel: str, series: Series, resolution: Floats | float, stalled: float) -> Floats:
@@ -126,7 +135,7 @@ def _resolution(values: Floats, known: float | None) -> float | None:
     if len(steps) < (5 if known else 2):
         return known
     finest, common = 1e-4, 0.0
-    for step in steps[:50].tolist():
+    for step in dict.fromkeys(steps[:50].tolist()):
         while step > finest / 2:
             common, step = step, abs(common - step * round(common / step))
         if common < 2 * finest:

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from analysis.arrays import DAY, HOUR, Booleans, Floats, floats
+from analysis.arrays import DAY, HOUR, Booleans, Floats, floats, steps
 from analysis.faults.daylight import FIRST_LIGHT, Daylight
 from analysis.faults.slots import spread
 
@@ -13,12 +13,15 @@ _LEAST_SLOPE = 0.1  # the clear sky's relative change in an hour; a flatter one 
 
 def sunny_slots(light: Daylight) -> Booleans:
     """Judged without the clock: by little diffuse or, lacking that, by a bright and smooth global."""
-    high = light.ghi > max(0.15 * light.sky.clear.ghi.max(), 50)
+    noon = light.sky.clear.ghi.max()
+    high = light.ghi > max(0.15 * noon, 50)
+    sunny = light.scattered < 0.3
+    if np.fmax.reduce(light.ghi, initial=0) <= 0.85 * noon:
+        return high & sunny
     unknown = np.isnan(light.shaded) | (light.scattered > 0.9)
-    slope = np.diff(light.ghi, prepend=np.nan) / np.maximum(light.ghi, 1)
+    slope = steps(light.ghi, np.nan) / np.maximum(light.ghi, 1)
     smooth = spread(light.slots, slope, 0) < 0.03 + 0.3 * light.slots.duration / HOUR * np.abs(slope)
-    bright = np.fmax.reduce(light.ghi, initial=0) > 0.85 * light.sky.clear.ghi.max()
-    return np.asarray(high & ((light.scattered < 0.3) | (unknown & smooth & bright)))
+    return np.asarray(high & (sunny | (unknown & smooth)))
 
 
 def by_twilight(light: Daylight) -> float | None:
@@ -34,12 +37,13 @@ def by_twilight(light: Daylight) -> float | None:
 
 def _middle_of_day(time: Floats, value: Floats, level: float) -> tuple[float, float] | None:
     """The middle and the length of the time above a level. It may run through midnight."""
-    time, value = time[np.isfinite(value)], value[np.isfinite(value)]
-    lit = np.flatnonzero(value > level)
+    known = np.isfinite(value)
+    time, value = time[known], value[known]
+    (lit,) = (value > level).nonzero()
     if not 0 < len(lit) < len(value):
         return None
-    night = int(np.argmax(np.diff(time[lit], append=time[lit[0]] + DAY)))
-    dusk, dawn = lit[night], lit[(night + 1) % len(lit)]
+    night = int(steps(time[lit], time[lit[-1]] - DAY).argmax())
+    dusk, dawn = lit.item(night - 1), lit.item(night)
     crossings = []
     for light, dark, onward in ((dawn, dawn - 1, -1), (dusk, (dusk + 1) % len(time), 1)):
         step = onward * (time[dark] - time[light]) % DAY
@@ -56,10 +60,11 @@ def by_sunshine(light: Daylight, sunny: Booleans, guess: float) -> float | None:
     if len(slots) < 4:
         return None
     shifts = round(guess) * 60 + _SEARCH
-    start = sky.start + (slots.start - shifts[:, None] - sky.start) % DAY
+    start = slots.start - shifts[:, None]
+    start -= DAY * np.floor((start - sky.start) / DAY)
     clear = np.maximum(sky.mean(sky.clear.ghi, start, start + slots.duration), 1)
     error = np.log(light.ghi[sunny] / clear)
-    gain = np.median(error, axis=1, keepdims=True)
+    gain = np.sort(error)[:, [(len(slots) - 1) // 2, len(slots) // 2]].mean(axis=1, keepdims=True)  # median
     error = np.abs(error - gain)
     best = int(np.argmin(np.minimum(error, 2 * _FITS).mean(axis=1) + np.maximum(np.abs(gain[:, 0]) - 0.2, 0)))
     if not 0 < best < len(shifts) - 1:

@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping
 
-from analysis.arrays import Integers
+from analysis.arrays import Integers, some
 from analysis.findings import Memory
 from analysis.flags import is_bad
 from analysis.quality.consistency import check_consistency
@@ -17,12 +17,16 @@ def check_readings(
 ) -> tuple[dict[str, Integers], Memory]:
     """Each channel's flags. ``last`` holds each one's last possible reading, and comes back for tomorrow."""
     flags = {channel: check_limits(sky, channel, series) for channel, series in readings.items()}
-    possible = {channel: series.where(~is_bad(flags[channel])) for channel, series in readings.items()}
+    impossible = {channel: is_bad(codes) for channel, codes in flags.items()}
+    possible = {channel: series.without(impossible[channel]) for channel, series in readings.items()}
     kept = {}
     for channel, series in possible.items():
-        codes = check_consistency(sky, channel, possible) | check_steps(channel, series, last.get(channel))
-        flags[channel][~is_bad(flags[channel])] |= codes
-        today = series.where(series.end <= sky.end)
-        if len(today):
-            kept[channel] = [int(today.time[-1]), round(float(today.value[-1]), 2)]
+        for codes in (
+            check_consistency(sky, channel, possible),
+            check_steps(channel, series, last.get(channel)),
+        ):
+            if some(codes):
+                flags[channel][~impossible[channel]] |= codes
+        if today := int(series.end.searchsorted(sky.end, side="right")):
+            kept[channel] = [series.time.item(today - 1), round(series.value.item(today - 1), 2)]
     return flags, kept

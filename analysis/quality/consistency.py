@@ -5,7 +5,7 @@ from collections.abc import Mapping
 import numpy as np
 
 from analysis import bird
-from analysis.arrays import Floats, Integers, floats, ratio
+from analysis.arrays import Floats, Integers, floats, ratio, some, within
 from analysis.flags import NOT_TESTABLE, SUSPECT, flag
 from analysis.series import Series
 from analysis.sky import Sky
@@ -20,9 +20,9 @@ def diffuse_floor(ghi: Floats, elevation: float) -> Floats:
 
     Cloud and haze only add to it, and it does not depend on the clock.
     """
-    mu = np.clip(ghi / 1100 + 0.02, 0, 1)
-    rayleigh = np.polyval([287.85, -911.2, 1128.7, -708.3, 209.3, 0], mu)
-    rayleigh += 0.046725 * mu * bird.standard_pressure(elevation)
+    mu = within(ghi / 1100 + 0.02, 0, 1)
+    linear = 209.3 + 0.046725 * float(bird.standard_pressure(elevation))
+    rayleigh = ((((287.85 * mu - 911.2) * mu + 1128.7) * mu - 708.3) * mu + linear) * mu
     return floats(_FLOOR_SHARE * rayleigh)
 
 
@@ -33,22 +33,22 @@ def check_consistency(sky: Sky, channel: str, others: Mapping[str, Series]) -> I
     if channel not in ("ghi", "dhi", "dni"):
         return codes
     mu = sky.over(sky.cos_zenith, series)
-    ghi, shaded, dni = (
-        others[name].alongside(series) if name in others else series.value * np.nan
-        for name in ("ghi", "dhi", "dni")
+    ghi, shaded = (
+        others[name].alongside(series) if name in others else series.value * np.nan for name in ("ghi", "dhi")
     )
-    if channel != "dni":
-        above = (ghi > _LEAST) & (ratio(shaded, ghi) >= np.where(mu > _LOW_SUN, 1.05, 1.10))
-        codes |= flag(above & (mu > 0), SUSPECT, "diffuse_ratio")
-    if channel == "dhi":
-        below = (ghi > _LEAST) & (shaded < diffuse_floor(ghi, sky.site.elevation)) & (shaded < 0.8 * ghi)
-        codes |= flag(below, SUSPECT, "diffuse_floor")
+    lit, up = ghi > _LEAST, mu > 0
+    if channel != "dni" and some(lit & (shaded > ghi)):
+        above = lit & (ratio(shaded, ghi) >= np.where(mu > _LOW_SUN, 1.05, 1.10))
+        codes |= flag(above & up, SUSPECT, "diffuse_ratio")
+    if channel == "dhi" and some(sunny := lit & (shaded < 0.8 * ghi)):
+        codes |= flag(sunny & (shaded < diffuse_floor(ghi, sky.site.elevation)), SUSPECT, "diffuse_floor")
     if "dni" in others:
-        ring = sky.site.ring
-        total = dni * mu + shaded * (ring.isotropic_factor(sky.site.latitude, sky.declination) if ring else 1)
+        total = others["dni"].alongside(series) * mu + shaded * sky.ring_factor
         apart = np.abs(ratio(ghi, total) - 1) > np.where(mu > _LOW_SUN, 0.08, 0.15)
-        codes |= flag(apart & (total > _LEAST) & (mu > 0), SUSPECT, "closure")
+        codes |= flag(apart & (total > _LEAST) & up, SUSPECT, "closure")
 
     # By day, limits alone let nearly anything pass: a reading whose partner is missing is not vouched for.
     partner, beside = ("dhi", shaded) if channel == "ghi" else ("ghi", ghi)
-    return codes | (np.isnan(beside) & (mu > 0) & (partner in others)) * NOT_TESTABLE
+    if partner in others:
+        codes[np.isnan(beside) & up] |= NOT_TESTABLE
+    return codes

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from analysis.arrays import Floats, Integers, floats
+from analysis.arrays import Booleans, Floats, Integers, floats, some
 from analysis.flags import BAD, SUSPECT, flag
 from analysis.series import Series
 from analysis.sky import Sky
@@ -15,6 +15,9 @@ IRRADIANCE = ("ghi", "dhi", "dni", "poa_global")
 class Limits(NamedTuple):
     low: float
     high: Floats | float
+
+    def exclude(self, values: Floats) -> Booleans:
+        return (values < self.low) | (values > self.high)
 
 
 # Long and Shi's (2008) QCRad: factor * normal extraterrestrial * cos(Z) ** power + margin.
@@ -57,11 +60,13 @@ def limits(sky: Sky, channel: str, series: Series) -> tuple[Limits, Limits]:
 def highest_possible(sky: Sky, channel: str) -> float:
     """The physical limit under the day's highest sun."""
     factor, power, margin = _PHYSICAL[channel]
-    return float(factor * sky.dni_extra * sky.cos_zenith.max() ** power + margin)
+    return float(factor * sky.dni_extra * sky.highest_sun**power + margin)
 
 
 def check_limits(sky: Sky, channel: str, series: Series) -> Integers:
-    impossible, rare = (
-        np.logical_or(series.value < low, series.value > high) for low, high in limits(sky, channel, series)
-    )
+    physical, usual = limits(sky, channel, series)
+    rare = usual.exclude(series.value)
+    if not some(rare):  # the physical limits are the wider ones
+        return np.zeros(len(series), dtype=np.int64)
+    impossible = physical.exclude(series.value)
     return flag(impossible, BAD, "physical_limit") | flag(rare & ~impossible, SUSPECT, "rare_limit")

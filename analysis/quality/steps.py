@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from analysis.arrays import HOUR, Integers
+from analysis.arrays import HOUR, Integers, floats, some, steps
 from analysis.flags import SUSPECT, flag
 from analysis.series import Series
 
@@ -20,9 +20,9 @@ def check_steps(channel: str, series: Series, before: tuple[float, float] | None
     if channel not in _LARGEST:
         return np.zeros(len(series), dtype=np.int64)
     time, value = before or (np.nan, np.nan)
-    elapsed = series.time - np.concatenate([[time], series.time])[:-1]
-    step = np.abs(series.value - np.concatenate([[value], series.value])[:-1])
-    if not (step > _LARGEST[channel][0]).any():
+    step = np.abs(steps(series.value, value))
+    if not some(step > _LARGEST[channel][0]):
         return np.zeros(len(series), dtype=np.int64)
+    elapsed = steps(floats(series.time), time)
     largest = np.interp(np.log(np.maximum(elapsed, 1)), np.log([60, HOUR]), _LARGEST[channel])
     return flag((step > largest) & (elapsed <= HOUR), SUSPECT, "step")

@@ -80,7 +80,7 @@ def imported(data: Path, name: str, scratch: Path, config: Path | None = None) -
 def between(readings: Readings, start: float, end: float) -> Readings:
     """The readings that overlap a span."""
     return {
-        name: series.where(np.arange(series.end.searchsorted(start, "right"), series.start.searchsorted(end)))
+        name: series.overlapping(start, end)
         for name, series in readings.items()
     }
 

@@ -1,6 +1,7 @@
 """What the monitor computes: flags, hourly rows and daily rows. A row's time is the end of its span."""
 
 import json
+import operator
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any, Literal
@@ -15,6 +16,7 @@ Runs = Mapping[str, Sequence[tuple[int, int, str]]]
 
 QUALITIES = ("good", "not_testable", "suspect", "bad")
 _HOUR = 3600
+_COMPACT = json.JSONEncoder(separators=(",", ":"), check_circular=False)
 _AFTER_THE_LAST: Row = {"time": float("inf"), "runs": "{}"}
 
 
@@ -55,6 +57,7 @@ class Derived:
         gone = [time for time in old if time not in new]
         thinner = [time for time in changed if time in old and _loses_values(old[time], new[time])]
         names = self.columns()
+        cells = operator.itemgetter(*names)
         with self.db.transaction():
             self.db.run_many(
                 f"DELETE FROM {self.table} WHERE station = ? AND time = ?",
@@ -62,7 +65,7 @@ class Derived:
             )
             self.db.run_many(
                 f"REPLACE INTO {self.table} VALUES (?{', ?' * len(names)})",
-                [(self.station, *(new[time][name] for name in names)) for time in changed],
+                [(self.station, *cells(new[time])) for time in changed],
             )
             self.journal.note(f"{self.table} erased", gone + thinner)
             self.journal.note(self.table, changed)
@@ -73,7 +76,7 @@ class Flags(Derived):
 
     @staticmethod
     def row(hour_end: int, runs: Runs) -> Row:
-        return {"time": hour_end, "runs": json.dumps(runs, separators=(",", ":"))}
+        return {"time": hour_end, "runs": _COMPACT.encode(runs)}
 
     def lookup(self, after: int, until: int) -> "FlagLookup":
         return FlagLookup(self.between(after, until + _HOUR))

@@ -25,10 +25,9 @@ class Journal:
     station: str
 
     def note(self, kind: str, keys: Iterable[int]) -> None:
-        self.db.run_many(
-            "REPLACE INTO journal (station, kind, key) VALUES (?, ?, ?)",
-            ((self.station, kind, key) for key in keys),
-        )
+        listed = list(keys)
+        columns = [self.station] * len(listed), [kind] * len(listed), listed
+        self.db.insert_many("REPLACE INTO journal (station, kind, key)", "(?, ?, ?)", columns)
 
     def after(self, sequence: int, limit: int, kinds: Collection[str]) -> list[Change]:
         sql = f"""SELECT sequence, kind, key FROM journal INDEXED BY journal_by_station

@@ -1,10 +1,11 @@
 """Measured values. Writing is idempotent on station, source and time, and never changes a stored value."""
 
+import bisect
 import json
 import math
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 from ingest.channels import CHANNELS
 from ingest.database import Database
@@ -67,8 +68,7 @@ class Readings:
                     inserted,
                     source.id,
                 )
-                hours = {-(-time // READINGS_SPAN) for time in block.times}
-                self.journal.note("readings", (hour * READINGS_SPAN for hour in sorted(hours)))
+                self.journal.note("readings", _hours(block.times))
         return outcome
 
     def sources(self, order: Iterable[str] = ()) -> list[StoredSource]:
@@ -81,15 +81,9 @@ class Readings:
         ]
         return sorted(sources, key=lambda source: (rank.get(source.name, len(rank)), source.name))
 
-    def table(self, source: StoredSource, channels: Sequence[str], after: int, until: int) -> list[Any]:
-        """Rows of time, interval, whether the record is a mean of several samples, and the channels."""
-        columns = ", ".join(["time, interval, spreads IS NOT NULL", *_checked(channels)])
-        sql = f"SELECT {columns} FROM readings WHERE source = ? AND time > ? AND time <= ? ORDER BY time"
-        return self.db.rows(sql, source.id, after, until)
-
     def records(self, source: StoredSource, after: int, until: int) -> Iterator[Record]:
         """In order of time, a page at a time, so that any span fits in memory."""
-        sql = f"""SELECT {", ".join(["time, interval, spreads", *_checked(source.channels)])} FROM readings
+        sql = f"""SELECT {", ".join(["time, interval, spreads", *checked(source.channels)])} FROM readings
             WHERE source = ? AND time > ? AND time <= ? ORDER BY time LIMIT 5000"""
         while rows := self.db.rows(sql, source.id, after, until):
             for time, interval, spreads, *values in rows:
@@ -112,7 +106,7 @@ class Readings:
     def newest_value(
         self, source: StoredSource, channel: str, after: int, until: int
     ) -> tuple[int, float] | None:
-        (name,) = _checked([channel])
+        (name,) = checked([channel])
         sql = f"""SELECT time, {name} FROM readings
             WHERE source = ? AND time > ? AND time <= ? AND {name} IS NOT NULL ORDER BY time DESC LIMIT 1"""
         return next(iter(self.db.rows(sql, source.id, after, until)), None)
@@ -156,6 +150,14 @@ class Readings:
         outcome.known = len(block.times) - outcome.stored - len(outcome.conflicts)
 
 
+def _hours(times: Sequence[int]) -> Iterator[int]:
+    """The end of each hour that holds one of the times."""
+    ordered, place = sorted(times), 0
+    while place < len(ordered):
+        yield (end := -(-ordered[place] // READINGS_SPAN) * READINGS_SPAN)
+        place = bisect.bisect(ordered, end, place)
+
+
 def _includes(fuller: Mapping[str, Spread], partial: Mapping[str, Spread]) -> bool:
     """Whether a mean is of the same samples and more, as when a file has grown in mid-interval."""
 
@@ -172,7 +174,7 @@ def _includes(fuller: Mapping[str, Spread], partial: Mapping[str, Spread]) -> bo
     return grown and all(name in fuller and covers(fuller[name], old) for name, old in partial.items())
 
 
-def _checked(channels: Sequence[str]) -> Sequence[str]:
+def checked(channels: Sequence[str]) -> Sequence[str]:
     """Only the fixed channel names ever become part of a statement."""
     if unknown := set(channels) - set(CHANNELS):
         raise ValueError(f"Not channels: {sorted(unknown)}")

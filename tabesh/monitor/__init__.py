@@ -17,7 +17,7 @@ from analysis.sky import LONGEST_INTERVAL
 from ingest.records import EARLIEST, LATEST
 from ingest.store import StationStore
 from ingest.store.journal import READINGS_SPAN, Change
-from tabesh.monitor.day import DayResult, compute_day
+from tabesh.monitor.day import DayResult, compute_day, save_days
 from tabesh.monitor.review import review_findings
 from tabesh.station import Station
 
@@ -38,6 +38,7 @@ class Monitor:
         self._store = store
         self._clock = clock
         self._basis = _basis(station)
+        self._seen = 0  # how far the journal holds nothing new but the monitor's own entries
 
     def catch_up(self, progress: Progress | None = None) -> None:
         done = 0
@@ -73,8 +74,7 @@ class Monitor:
             memory, following = result.memory, store.days.following(day)
             day = following if following in due or memory != store.days.memory_until(day) else None
         with store.transaction():
-            for result in results:
-                result.save(store)
+            save_days(store, results)
             store.days.mark_due([] if day is None else [day])
         return len(results)
 
@@ -89,16 +89,18 @@ class Monitor:
             store.days.forget()
             store.state.set(_CURSOR, 0)
             store.state.set(_BASIS, self._basis)
+        self._seen = 0
 
     def _follow_journal(self) -> None:
         store = self._store
-        cursor = store.state.get(_CURSOR, 0)
+        cursor, latest = max(store.state.get(_CURSOR, 0), self._seen), store.journal.latest()
         while changes := store.journal.after(cursor, _JOURNAL_PAGE, ("readings", "corrections")):
             cursor = changes[-1].sequence
             with store.transaction():
                 store.days.mark_due(self._days_touched(c for c in changes if c.kind == "readings"))
                 self._mark_corrected({change.key for change in changes if change.kind == "corrections"})
                 store.state.set(_CURSOR, cursor)
+        self._seen = latest
 
     def _days_touched(self, changes: Iterable[Change]) -> set[int]:
         """A record reaches back by its interval, and a spot value forward by half of it."""

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from analysis import flags
-from analysis.arrays import DAY, HOUR, Floats, Integers
+from analysis.arrays import DAY, HOUR, Booleans, Floats, Integers, some
 from analysis.clearness import clearness_for, remember
 from analysis.comparison import COMPLETE_DAY, COMPLETE_HOUR, compare_hours, total_day
 from analysis.faults import examine
@@ -16,6 +16,7 @@ from analysis.faults.slots import runs
 from analysis.findings import Finding
 from analysis.series import Series
 from analysis.sky import Sky
+from analysis.spans import Spans, shared
 from ingest.store import StationStore
 from ingest.store.corrections import Correction
 from ingest.store.derived import Flags, Row
@@ -38,14 +39,15 @@ class DayResult:
     daily: list[Row] = field(default_factory=list)
     due: int | None = None  # when an hour that is still open must close
 
-    def save(self, store: StationStore) -> None:
-        for table, rows in (
-            (store.flags, self.flags),
-            (store.hourly, self.hourly),
-            (store.daily, self.daily),
-        ):
-            table.replace(self.start, self.start + DAY, rows)
-        store.days.save(self.day, self.memory, self.findings, self.due)
+
+def save_days(store: StationStore, results: Sequence[DayResult]) -> None:
+    """No day that has readings may lie between them."""
+    span = results[0].start, results[-1].start + DAY
+    store.flags.replace(*span, [row for result in results for row in result.flags])
+    store.hourly.replace(*span, [row for result in results for row in result.hourly])
+    store.daily.replace(*span, [row for result in results for row in result.daily])
+    for result in results:
+        store.days.save(result.day, result.memory, result.findings, result.due)
 
 
 def compute_day(
@@ -64,14 +66,15 @@ def compute_day(
 
     sky = Sky(station.site, day)
     corrected = {name: apply_corrections(name, series, corrections) for name, series in measured.items()}
-    accepted = {name: series.where(~excluded) for name, (series, excluded) in corrected.items()}
+    accepted = {name: series.without(excluded) for name, (series, excluded) in corrected.items()}
     examination = examine(sky, accepted, memory.get("faults", {}), recorded=measured)
-    good = {name: series.where(~flags.is_bad(examination.flags[name])) for name, series in accepted.items()}
+    good = {name: series.without(flags.is_bad(examination.flags[name])) for name, series in accepted.items()}
 
-    codes = {}
+    codes = dict(examination.flags)
     for name, (series, excluded) in corrected.items():
-        codes[name] = np.full(len(series), _EXCLUDED)
-        codes[name][~excluded] = examination.flags[name]
+        if some(excluded):
+            codes[name] = np.full(len(series), _EXCLUDED)
+            codes[name][~excluded] = examination.flags[name]
     result.flags = _flag_rows(start, measured, codes)
     result.findings = [_as_alert(finding) for finding in examination.findings]
 
@@ -100,17 +103,18 @@ def _add_rows(
     """Rows for the closed hours that have readings, and for the day. Returns the day's totals."""
     ends = hours["time"]
     unlike = {series.spans: series for series in measured.values()}.values()
-    recorded = np.any([series.coverage(ends - HOUR, ends) > 0 for series in unlike], axis=0)
+    recorded = np.logical_or.reduce([series.coverage(ends - HOUR, ends) > 0 for series in unlike])
     newest = max(series.end[-1] for series in measured.values() if series)
     closed = ends <= max(newest, now - _GRACE)
-    if (recorded & ~closed).any():
+    if some(recorded & ~closed):
         result.due = int(ends[recorded & ~closed][0]) + _GRACE
 
-    for values in _plain(np.array(list(hours.values())).T[recorded & closed].round(_DECIMALS)):
-        row = dict(zip(hours, values, strict=True))
-        result.hourly.append(
-            {**row, **basis, "time": int(row["time"]), "complete": row["coverage"] >= COMPLETE_HOUR}
-        )
+    names = [*hours, "complete", *basis]
+    kept = recorded & closed
+    for time, *values in _plain(np.array(list(hours.values())).T[kept].round(_DECIMALS)):
+        row = dict(zip(names, (int(time), *values, False, *basis.values()), strict=True))
+        row["complete"] = row["coverage"] >= COMPLETE_HOUR
+        result.hourly.append(row)
 
     totals = total_day(sky, hours | {"coverage": np.where(closed, hours["coverage"], 0)})
     if result.hourly:
@@ -132,14 +136,21 @@ def _flag_rows(start: int, readings: Mapping[str, Series], codes: Mapping[str, I
     """A reading's flag belongs to the day and hour that hold its time."""
     by_hour: dict[int, dict[str, list[tuple[int, int, str]]]] = {}
     for name, series in readings.items():
-        own = (series.time > start) & (series.time <= start + DAY)
+        own, hour_end, new_hour = _hours(series.spans, start)
         time, code = series.time[own], codes[name][own]
         if not len(time):
             continue
-        hour_end = start - (start - time) // HOUR * HOUR
-        first, last = runs((code[1:] != code[:-1]) | (hour_end[1:] != hour_end[:-1]))
+        first, last = runs((code[1:] != code[:-1]) | new_hour)
         columns = (hour_end[first], time[first], time[last], code[first])
         for hour, since, until, flag in zip(*(column.tolist() for column in columns), strict=True):
             text = "bad:excluded" if flag == _EXCLUDED else flags.describe(flag)
             by_hour.setdefault(hour, {}).setdefault(name, []).append((since, until, text))
     return [Flags.row(hour, channels) for hour, channels in sorted(by_hour.items())]
+
+
+@shared
+def _hours(spans: Spans, midnight: int) -> tuple[slice, Integers, Booleans]:
+    """The day's own readings, the end of each one's hour, and where that changes."""
+    own = slice(*spans.time.searchsorted((midnight, midnight + DAY), side="right"))
+    hour_end = midnight - (midnight - spans.time[own]) // HOUR * HOUR
+    return own, hour_end, hour_end[1:] != hour_end[:-1]

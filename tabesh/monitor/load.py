@@ -1,7 +1,6 @@
 """A station's stored readings as one series for each channel."""
 
 from collections.abc import Sequence
-from itertools import chain
 
 import numpy as np
 
@@ -10,27 +9,31 @@ from analysis.series import Series, merge
 from analysis.sky import LONGEST_INTERVAL
 from ingest.records import LATEST
 from ingest.store import StationStore
+from ingest.store.columns import read_columns
 from ingest.store.corrections import Correction
 from tabesh.station import Station
 
 
-def load_series(station: Station, store: StationStore, start: int, end: int) -> dict[str, Series]:
-    """The readings that overlap a span. Where sources overlap, the first in the station file counts."""
+def load_series(
+    station: Station, store: StationStore, start: int, end: int, *, exact: bool = False
+) -> dict[str, Series]:
+    """The readings that overlap a span. Where sources overlap, the first in the station file counts.
+
+    Unless they must be ``exact``, the values are rounded to six decimals, which is much faster.
+    """
     candidates: dict[str, list[Series]] = {name: [] for name in station.channels}
     for source in store.readings.sources(station.sources):
         channels = [name for name in source.channels if name in candidates]
         reach = min(source.longest_interval, LONGEST_INTERVAL)
-        rows = store.readings.table(source, channels, start - reach, end + reach)
-        table = np.fromiter(chain.from_iterable(rows), np.float64).reshape(-1, 3 + len(channels))
-        time, interval, averaged, *columns = np.compress(table[:, 1] <= LONGEST_INTERVAL, table.T, axis=1)
+        table = read_columns(store.readings, source, channels, start - reach, end + reach, exact=exact)
+        if source.longest_interval > LONGEST_INTERVAL:
+            table = table[:, table[1] <= LONGEST_INTERVAL]
+        time, interval, averaged, *columns = table
         instants = source.name in station.sources and station.sources[source.name].stamp == "instant"
-        spot = instants & (averaged == 0)
-        for name, values in zip(channels, columns, strict=True):
-            candidates[name].append(Series.of(time, interval, values, spot=spot))
-    merged = {name: merge(series) for name, series in candidates.items()}
-    return {
-        name: series.where((series.end > start) & (series.start < end)) for name, series in merged.items()
-    }
+        each = Series.of_each(time, interval, columns, spot=instants and averaged == 0)
+        for name, series in zip(channels, each, strict=True):
+            candidates[name].append(series)
+    return {name: merge(series).overlapping(start, end) for name, series in candidates.items()}
 
 
 def apply_corrections(

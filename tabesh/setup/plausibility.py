@@ -28,7 +28,7 @@ def implausible(station: Station, channel: str, value: float, end: float, interv
             low, highest = usual * (1 - _WEATHER), usual * (1 + _WEATHER)
         advice = f"{_SETTINGS}{', and station.elevation' if channel == 'pressure' else ''}."
         return None if low <= value <= highest else f"That is outside {low:.0f} to {highest:.0f}. {advice}"
-    elevation = 90 - float(sky.over(sky.sun.zenith, series)[0])
+    elevation = 90 - float(sky.over(sky.zenith, series)[0])
     sun = f"with the sun {abs(elevation):.0f} degrees {'above' if elevation > 0 else 'below'} the horizon"
     if value > highest:
         return f"That is too much {sun}. {_SETTINGS}, and the clocks and the station's position."

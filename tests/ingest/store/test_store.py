@@ -8,6 +8,7 @@ from ingest.errors import TabeshError
 from ingest.outbox import Outbox
 from ingest.records import EARLIEST, LATEST, Block, Record, Remark, Spread, blocks_of
 from ingest.store import Store, log
+from ingest.store.columns import read_columns
 
 
 @pytest.fixture
@@ -121,3 +122,28 @@ def test_an_outbox_is_never_sent_under_another_stations_name(tmp_path):
     Outbox(tmp_path, "a").close()
     with pytest.raises(TabeshError, match="collects for the station a"):
         Outbox(tmp_path, "b")
+
+
+@pytest.mark.parametrize("largest", [1234.5, 4e11, -5e11, 9e11, 1e12, -1e29])
+def test_the_quick_columns_are_the_stored_values_to_six_decimals(store, largest):
+    values = [0.3163, -0.2702, math.nan, 1.23456789, -1e-9, largest]
+    spreads = [{}, {"ghi": Spread(-1, 0, 6)}, {}, {}, {}, {}]
+    store.readings.add(
+        Block("s", 60, [-60, 0, 60, 120, 180, 240], {"ghi": values, "dhi": values[::-1]}, spreads)
+    )
+    store.readings.add(Block("s", 86400, [86400], {"ghi": [7]}))
+    (source,) = store.readings.sources()
+    time, interval, averaged, ghi = read_columns(
+        store.readings, source, ["ghi"], EARLIEST, LATEST, exact=False
+    )
+    assert time.tolist() == [-60, 0, 60, 120, 180, 240, 86400]
+    assert (interval.tolist(), averaged.tolist()) == ([60] * 6 + [86400], [0, 1, 0, 0, 0, 0, 0])
+    assert ghi[:2].tolist() == [0.3163, -0.2702]
+    assert ghi == pytest.approx([*values, 7], abs=6e-7, rel=1e-15, nan_ok=True)
+    assert read_columns(store.readings, source, ["ghi"], 60, 120, exact=True)[3] == [1.23456789]
+    assert read_columns(store.readings, source, ["ghi", "dhi"], 240, 300, exact=False).shape == (5, 0)
+
+
+def test_the_journal_names_each_hour_that_gained_a_record(store):
+    store.readings.add(Block("s", 1, [7201, -1, 3600, 0, 1, 36_000], {"ghi": [0] * 6}))
+    assert [change.key for change in store.journal.after(0, 99, ["readings"])] == [0, 3600, 10_800, 36_000]
