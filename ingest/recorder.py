@@ -51,8 +51,9 @@ class Recorder:
 
     def block(self, stamps: Sequence[datetime], raw: Mapping[str, list[float]]) -> Block:
         """`stamped` for many records at once. Not for instants, which need averaging."""
-        lag = self._lag
-        times = [round(time) + lag for time in self._localizer.all_seconds(stamps)]
+        times = self._localizer.whole_seconds(stamps)
+        if lag := self._lag:
+            times = [time + lag for time in times]
         values = {name: self._standard_column(name, column) for name, column in raw.items()}
         return Block(self._name, self._source.interval, times, values)
 
@@ -71,7 +72,7 @@ class Recorder:
         gain, offset = self._conversions[name]
         if (gain, offset) != (1, 0):
             column = [round(value * gain + offset, 9) for value in column]
-        if max(map(abs, column), default=0) < LARGEST:
+        if math.hypot(*column) < LARGEST:  # the quickest proof that none is too large
             return column
         return [value if -LARGEST < value < LARGEST else math.nan for value in column]
 

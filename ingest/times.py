@@ -75,17 +75,33 @@ class Localizer:
             self.previous = self._in_named_zone(stamp.replace(tzinfo=self._zone), now)
         return self.previous
 
-    def all_seconds(self, stamps: Sequence[datetime]) -> list[float]:
-        """`seconds` for each, but much faster where no summer time is involved."""
-        naive = set(map(operator.not_, map(operator.attrgetter("tzinfo"), stamps)))
-        if naive == {False}:
-            origin = _EPOCH.replace(tzinfo=UTC)
-        elif naive == {True} and self._fixed is not None:
-            origin = _EPOCH + self._fixed
-        else:
-            return [self.seconds(stamp) for stamp in stamps]
+    def whole_seconds(self, stamps: Sequence[datetime]) -> list[int]:
+        """`seconds` for each, rounded, but much faster for even steps where no summer time is involved."""
+        steps = self._steps(stamps)
+        if steps is None:
+            return [round(self.seconds(stamp)) for stamp in stamps]
+        times = [round(self.seconds(stamps[0]))]
+        for step, count in steps:
+            times += (
+                range(times[-1] + step, times[-1] + step * (count + 1), step) if step else times[-1:] * count
+            )
         self.seconds(stamps[-1])
-        return list(map(timedelta.total_seconds, map(operator.sub, stamps, itertools.repeat(origin))))
+        return times
+
+    def _steps(self, stamps: Sequence[datetime]) -> list[tuple[int, int]] | None:
+        """Each run of equal steps as its seconds and its length, if the stamps alone tell them."""
+        zone = stamps[0].tzinfo or self._zone if stamps else None
+        if not isinstance(zone, timezone) or stamps[0].microsecond:
+            return None
+        try:
+            runs = [
+                (step, len(list(run)))
+                for step, run in itertools.groupby(map(operator.sub, stamps[1:], stamps))
+            ]
+        except TypeError:  # only some state their zone
+            return None
+        whole = not any(step.microseconds for step, _ in runs)
+        return [(step // _SECOND, count) for step, count in runs] if whole else None
 
     def _in_named_zone(self, stamp: datetime, now: float | None) -> float:
         first = stamp.timestamp()

@@ -5,6 +5,7 @@ import re
 from collections.abc import Mapping, Sequence
 from typing import Any, NamedTuple
 
+from ingest.files.even import EvenRows
 from ingest.files.header import (
     Row,
     filled,
@@ -27,7 +28,7 @@ _HEADINGS = 20  # rows of words in one header
 
 class Batch(NamedTuple):
     lines: Sequence[int]
-    rows: list[Row]
+    rows: Sequence[Row]
     texts: Sequence[str] = ()  # the lines as written, if the table is text
     refused: Sequence[RefusedLine] = ()
     unfinished: bool = False  # the row is a last line without its end
@@ -38,6 +39,8 @@ class Batch(NamedTuple):
 
     def after(self, line: int) -> "Batch":
         skip = next((i for i, number in enumerate(self.lines) if number >= line), len(self.lines))
+        if not skip:
+            return self
         return self._replace(lines=self.lines[skip:], rows=self.rows[skip:], texts=self.texts[skip:])
 
 
@@ -80,19 +83,18 @@ class Converter:
 
     def _all_at_once(self, batch: Batch, out: Rows) -> bool:
         """The fast way, for a batch in which nothing is unusual."""
-        plan, rows = self._plan, batch.rows
+        plan, rows = self._plan, EvenRows.of(batch.rows)
         changed = self._headings or self._lost or not self._planned or list(plan.columns) != self._channels
-        if changed or batch.unfinished or plan.array_id or set(map(len, rows)) != {plan.width}:
+        if changed or batch.unfinished or plan.array_id or rows is None or rows.width != plan.width:
             return False
-        if plan.width > plan.used and any(row[plan.used] for row in rows):
+        if plan.width > plan.used and any(rows.column(plan.used)):
+            return False
+        if max([*plan.columns.values(), *plan.stamps.columns]) >= rows.width:
             return False
         try:
             out.values, out.stamps = (
-                {
-                    key: self._numbers.parse_column([row[i] for row in rows])
-                    for key, i in plan.columns.items()
-                },
-                plan.stamps.parse_all(rows),
+                {key: self._numbers.parse_column(rows.column(i)) for key, i in plan.columns.items()},
+                plan.stamps.parse_all(batch.rows, rows.column(plan.stamps.columns[0])),
             )
         except ValueError:
             return False

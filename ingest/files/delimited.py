@@ -2,12 +2,12 @@
 
 import csv
 import re
-from collections.abc import Generator, Iterator
-from operator import methodcaller
+from collections.abc import Generator, Iterator, Sequence
 
 from ingest.files.convert import Batch
+from ingest.files.even import EvenRows
 from ingest.files.grid import HEAD, Grid
-from ingest.files.header import is_record
+from ingest.files.header import Row, is_record
 from ingest.files.lines import MAX_LINE, Block, Position, find_encoding, read_blocks
 from ingest.files.rows import RefusedLine
 from ingest.files.table import MAX_COLUMNS, NoTableError, Request
@@ -66,8 +66,10 @@ def _batch(block: Block, delimiter: str) -> Batch:
         long = {i for i, text in enumerate(texts) if _too_long(text, delimiter)}
         refused += [RefusedLine(numbers[i], reason, texts[i][:100]) for i in sorted(long)]
         texts = ["" if i in long else text for i, text in enumerate(texts)]
+    rows: Sequence[Row]
     if '"' not in "".join(texts):
-        rows = list(map(methodcaller("split", None if delimiter == " " else delimiter), texts))
+        mark = None if delimiter == " " else delimiter
+        rows = (mark and EvenRows.split(texts, mark)) or [text.split(mark) for text in texts]
     elif delimiter != " " and (quoted := _one_row_a_line(texts, delimiter)):
         rows = quoted
     else:

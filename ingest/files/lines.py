@@ -105,7 +105,9 @@ def _after_last(data: bytes, mark: bytes) -> int:
 
 
 def _lines(text: str) -> list[str]:
-    lines = text.replace("\r\n", "\n").replace("\r", "\n").split("\n")[:-1]
+    if "\r" in text:
+        text = text.replace("\r\n", "\n").replace("\r", "\n")
+    lines = text.split("\n")[:-1]
     if any(character in text for character in _LITTER):
         return [line.lstrip(_LITTER) for line in lines]
     return lines

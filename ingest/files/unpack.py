@@ -101,8 +101,8 @@ def _without_gzip(member: Member, limit: int) -> Member:
 
     # Unpacking is far quicker than reading rows, so a look ahead refuses most of what is too large at once.
     with suppress(*DAMAGE), unpacked() as stream:
-        while stream.tell() <= _SMALL and stream.read(2**20):
-            pass
+        if len(data := stream.read(_SMALL + 1)) <= _SMALL:
+            return Member(member.name, partial(io.BytesIO, data), packed=True)
     return Member(member.name, unpacked, packed=True)
 
 

@@ -73,7 +73,10 @@ class Numbers:
             raise ValueError("float() would take these cells, but not as `parse` does")
         if self._decimal == ",":
             cells = [cell.replace(",", ".") for cell in cells]
-        return list(map(float, cells if all(cells) else [cell or "nan" for cell in cells]))
+        try:
+            return list(map(float, cells))
+        except ValueError:
+            return [float(cell or "nan") for cell in cells]
 
 
 def is_number(cell: str) -> bool:

@@ -59,12 +59,14 @@ class Stamps:
             stamp = _with_time(self._day(parts), parts)
         return stamp.replace(tzinfo=self.zone) if self.zone and not stamp.tzinfo else stamp
 
-    def parse_all(self, rows: Sequence[Sequence[str]]) -> list[datetime]:
-        """What `parse` gives for each row, but much faster for ISO 8601. No row may be too short."""
+    def parse_all(self, rows: Sequence[Sequence[str]], first: list[str] | None = None) -> list[datetime]:
+        """What `parse` gives for each row, but much faster for ISO 8601. No row may be too short.
+
+        ``first`` is the first of the stamp's columns, if it is at hand.
+        """
         if rows and self.roles == ("date",):
-            column = self.columns[0]
             try:
-                return self._iso([row[column] for row in rows])
+                return self._iso(first or [row[self.columns[0]] for row in rows])
             except ValueError:
                 pass
         return [self.parse(row) for row in rows]
