@@ -29,6 +29,17 @@ def undo(store: StationStore, number: int, now: int) -> Correction:
     raise TabeshError(f"No correction {number} is in force. `tabesh correct` lists them.")
 
 
+def touching(store: StationStore, after: int, until: int) -> list[Correction]:
+    """Those in force in a period. A note or a ring move at midnight belongs to the day that begins."""
+
+    def reaches(correction: Correction) -> bool:
+        if correction.end is None and correction.changes_data:
+            return True
+        return correction.start >= after or (correction.end is not None and correction.end > after)
+
+    return [one for one in store.corrections.in_force() if one.start < until and reaches(one)]
+
+
 def as_json(station: Station, correction: Correction) -> dict[str, Any]:
     times = {name: getattr(correction, name) for name in ("start", "end", "recorded", "undone")}
     return {

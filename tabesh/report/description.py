@@ -9,6 +9,7 @@ from ingest.store.alerts import SEVERITIES, Alert
 from ingest.store.corrections import Correction
 from ingest.times import format_duration
 from tabesh.alerts import wording
+from tabesh.corrections import touching
 from tabesh.station import Station
 
 _MOST_ALERTS = 100
@@ -89,14 +90,16 @@ def alerts(station: Station, store: StationStore, after: int, until: int) -> Ale
 
 def corrections(station: Station, store: StationStore, after: int, until: int) -> list[Event]:
     """Those in force that touch the period."""
-    events = []
-    for correction in store.corrections.in_force():
-        lasting = correction.end is None and correction.changes_data
-        ends_in_time = correction.start >= after if correction.end is None else correction.end > after
-        if correction.start < until and (lasting or ends_in_time):
-            end = station.spoken(correction.end) if correction.end else "further notice" if lasting else ""
-            events.append(Event(_what(correction), station.spoken(correction.start), end, correction.text))
-    return events
+    return [
+        Event(_what(one), station.spoken(one.start), _until(station, one), one.text)
+        for one in touching(store, after, until)
+    ]
+
+
+def _until(station: Station, correction: Correction) -> str:
+    if correction.end is None:
+        return "further notice" if correction.changes_data else ""
+    return "" if correction.end == correction.start else station.spoken(correction.end)
 
 
 def _what(correction: Correction) -> str:

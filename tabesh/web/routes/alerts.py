@@ -44,12 +44,8 @@ def acknowledge(station: TheStation, store: ItsStore, number: int) -> Alert:
 @router.get("/corrections", name="corrections")
 def corrections_in_force(station: TheStation, store: ItsStore, period: ThePeriod) -> list[Correction]:
     """The notes, exclusions, factors and ring moves in force that touch the period, oldest first."""
-    after, until = period.unbounded()
-    return [
-        Correction(**corrections.as_json(station, one))
-        for one in store.corrections.in_force()
-        if one.start <= until and (one.end is None or one.end >= after)
-    ]
+    found = corrections.touching(store, *period.unbounded())
+    return [Correction(**corrections.as_json(station, one)) for one in found]
 
 
 @router.post("/notes", status_code=201)

@@ -179,6 +179,19 @@ def test_changes_are_those_that_the_commands_show(owner, serve):
     assert api.get(STATION).json()["ring"]["last_move"]["setting_mm"] == 20
 
 
+def test_a_note_belongs_to_its_own_day_on_the_dashboard_and_in_the_report(owner, serve):
+    api, page = serve(owner), owner.folder / "report.html"
+    owner.run("correct", "--note", "Typed on the 30th", "--from", "2025-05-30T10:00")
+    owner.run("correct", "--note", "Typed for all the 30th", "--from", "2025-05-30", "--to", "2025-05-30")
+    api.post(f"{STATION}/notes", json={"text": "Sent for the 31st", "time": "2025-05-31"})
+    notes = ["Typed for all the 30th", "Typed on the 30th", "Sent for the 31st"]
+    for day, expected in (("2025-05-30", notes[:2]), ("2025-05-31", notes[2:]), ("2025-06-01", [])):
+        listed = api.get(f"{STATION}/corrections", params={"from": day, "to": day}).json()
+        assert [note["text"] for note in listed] == expected
+        owner.run("report", "--output", page, "--from", day, "--to", day)
+        assert [note for note in notes if note in page.read_text("utf-8")] == expected
+
+
 def test_the_condition_follows_records_and_alerts(tmp_path, serve):
     owner = Owner(tmp_path, PLACE + LIVE_SOURCE + 'max_delay = "1h"')
     api, now = serve(owner), int(time.time())

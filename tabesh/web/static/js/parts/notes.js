@@ -9,7 +9,8 @@ import { changeForm } from "./controls.js";
 const KINDS = { note: "Note", exclude: "Excluded", factor: "Factor", ring: "Shade ring" };
 
 function item({ kind, channel, value, text, start, end }) {
-  const until = end === start ? "" : end ? ` to ${moment(parse(end))}` : " onwards";
+  const lasting = !end && (kind === "exclude" || kind === "factor");
+  const until = lasting ? " onwards" : end && end !== start ? ` to ${moment(parse(end))}` : "";
   const what = [KINDS[kind], kind === "factor" && value, channel && `(${labelOf(channel).toLowerCase()})`];
   const headline = el(
     "p.headline",
