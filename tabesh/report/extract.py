@@ -30,8 +30,9 @@ TITLES = {
 }
 _RADIATION = ("ghi", "dhi", "dni", "poa_global")
 _MEASURED = (*_RADIATION, "temp_air", "wind_speed", "relative_humidity", "pressure")
-_NEED_READINGS = (*_MEASURED, "kt", "bird_hulstrom")
-_COLUMNS = ("time", "complete", "extraterrestrial", "duffie_beckman", "bird_clear", *_NEED_READINGS)
+_NEED_GLOBAL = ("kt", "bird_hulstrom")
+_PREDICTED = ("extraterrestrial", "duffie_beckman", "bird_clear")
+_COLUMNS = ("time", "complete", "coverage", *_PREDICTED, *_NEED_GLOBAL, *_MEASURED)
 
 
 @dataclass(frozen=True)
@@ -110,6 +111,10 @@ def _grid(table: Derived, after: int, until: int, step: int) -> dict[str, Floats
     grid = np.full(((until - after) // step, len(_COLUMNS)), np.nan)
     grid[((rows[:, 0] - after - 1) // step).astype(int)] = rows
     columns = dict(zip(_COLUMNS, grid.T, strict=True))
-    for name in _NEED_READINGS:
-        columns[name][columns["complete"] != 1] = np.nan
+    incomplete = columns["complete"] != 1
+    for name in _NEED_GLOBAL:
+        columns[name][incomplete] = np.nan
+    # The coverage is the global pyranometer's. Where that gave nothing, it says nothing of the other sensors.
+    for name in _MEASURED:
+        columns[name][incomplete & (columns["coverage"] > 0)] = np.nan
     return columns

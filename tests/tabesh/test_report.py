@@ -127,6 +127,14 @@ def test_a_missing_day_counts_against_completeness_and_has_its_alert(page):
     assert any(name.startswith("gap") for name in page.rows())
 
 
+def test_a_dead_pyranometer_does_not_count_against_the_other_sensors(tmp_path):
+    frame = readings()[:288]
+    frame.loc[frame.index[144:], "ghi"] = None
+    rows = report(station(tmp_path, frame)).rows()
+    assert rows["Global"][:2] == ["24", "50.0%"]
+    assert rows["Air temperature"][:2] == rows["Diffuse"][:2] == ["48", "100.0%"]
+
+
 @pytest.mark.parametrize(("period", "unit"), [("hourly", "hours"), ("daily", "days")])
 def test_the_statistics_are_those_of_compare(owner, page, period, unit):
     scores = owner.json("compare", "--period", period)["scores"]
