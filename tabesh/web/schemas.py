@@ -122,6 +122,9 @@ class Readings(Table):
         description="By channel, such as `good` or `bad:stuck`; null where missing or not yet examined."
     )
     intervals: dict[str, int | None] = Field(description="By channel, the longest reading's seconds.")
+    spot: dict[str, bool] = Field(
+        description="By channel, whether its values are samples at their time, and not means up to it."
+    )
 
 
 class Months(Table):

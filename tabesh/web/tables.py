@@ -43,6 +43,7 @@ def readings(station: Station, store: StationStore, after: int, until: int) -> R
         columns={name: column(name, one.value) for name, one in channels.items()},
         flags={name: column(name, flags[name]) for name in channels},
         intervals={name: int(one.duration.max()) if len(one) else None for name, one in channels.items()},
+        spot={name: bool((one.end > one.time).any()) for name, one in channels.items()},
     )
 
 

@@ -5,6 +5,8 @@ import json
 import re
 import time
 
+import pandas as pd
+import pvlib
 import pytest
 from playwright.sync_api import expect
 
@@ -205,6 +207,26 @@ def test_several_stations_with_any_channels(tmp_path, serve, visit):
     visitor.sees("1 Jun 2025 to 2 Jun 2025")
     visitor.open("#/global/constructor")
     visitor.sees("The address names no view.")
+
+
+@pytest.mark.parametrize(("stamp", "minutes"), [("end", range(-59, 1)), ("instant", [0])])
+def test_the_clear_sky_is_for_the_same_time_as_an_hourly_reading(tmp_path, serve, visit, stamp, minutes):
+    source = f'[sources.logger]\ndriver = "file"\ninterval = "1h"\nstamp = "{stamp}"\nchannels.ghi = "ghi"\n'
+    owner = Owner(tmp_path, PLACE + source)
+    station = load_station(owner.config)
+    rows = weather_rows(station, "2025-06-01", 1, interval=3600)
+    owner.run("import", write_rows(tmp_path / "a.csv", station, rows[:20]))
+    visitor = visit(serve(owner).base_url)
+    visitor.open()
+    shown = visitor.table("irradiance")["1 Jun 2025, 17:00"]["Bird clear sky"]
+
+    times = pd.Timestamp("2025-06-01T17:00+03:30") + pd.to_timedelta(minutes, "min")
+    zenith = pvlib.solarposition.spa_python(times, 35.67, 51.45).zenith
+    air_mass = pvlib.atmosphere.get_relative_airmass(zenith, "kasten1966")
+    above = pvlib.irradiance.get_extra_radiation(times, 1367)
+    pressure = pvlib.atmosphere.alt2pres(1150)
+    clear = pvlib.clearsky.bird(zenith, air_mass, 0.15, 0.1, 1.5, pressure=pressure, dni_extra=above)
+    assert float(shown.split()[0]) == pytest.approx(clear.ghi.mean(), rel=0.03)
 
 
 def test_it_updates_live_and_says_when_the_service_is_lost(tmp_path, serve, visit):

@@ -11,6 +11,7 @@ import { newest } from "./period.js";
 
 const LEAST_REST_MS = 2000; // between two drawings
 const REST_FACTOR = 10; // times as long as the last one took, so that fast records cannot hog the service
+const CLEAR_STEP = 5 * MINUTE;
 const FIRST_SUN = 1.5 * HOUR; // after sunrise, by when a day has an hour to compare
 
 const dayName = (status, start) =>
@@ -29,6 +30,18 @@ async function shownDays(status) {
   };
 }
 
+/** A long mean stands at its end, so it is held against the clear sky's mean up to there. */
+function clearSkyLine(clear, { intervals, spot }, channel) {
+  const look = { ...QUANTITIES.bird_clear, backdrop: true, shade: 0.1 };
+  const steps = spot[channel] ? 0 : Math.floor(intervals[channel] / CLEAR_STEP);
+  if (!steps) return rowsLine(clear, "ghi", CLEAR_STEP, look);
+  const means = clear.columns.ghi.map((_, row, values) => {
+    const before = values.slice(Math.max(row + 1 - steps, 0), row + 1);
+    return before.reduce((total, value) => total + value) / before.length;
+  });
+  return rowsLine({ ...clear, columns: { ghi: means } }, "ghi", CLEAR_STEP, { ...look, span: 0 });
+}
+
 /** A station without a pyranometer shows its first channel. */
 function readingsChart(status, period, readings, clear) {
   const channels = Object.keys(status.channels);
@@ -38,11 +51,7 @@ function readingsChart(status, period, readings, clear) {
     const lines = channels.slice(0, 1).map((name) => readingsLine(readings, name));
     return { title: `${days}: ${lines[0]?.label.toLowerCase() ?? "readings"}`, period, lines };
   }
-  const backdrop = rowsLine(clear, "ghi", 5 * MINUTE, {
-    ...QUANTITIES.bird_clear,
-    backdrop: true,
-    shade: 0.1,
-  });
+  const backdrop = clearSkyLine(clear, readings, radiation[0]);
   const lines = radiation.map((name) =>
     readingsLine(readings, name, { shade: name === "ghi" ? 0.18 : undefined }),
   );
