@@ -235,9 +235,12 @@ def test_it_updates_live_and_says_when_the_service_is_lost(tmp_path, serve, visi
     visitor = visit(api.base_url)
     visitor.open()
     visitor.sees("Waiting for the first record.", ".verdict")
-    store_reading(owner, time.time() - 60, 612.0)
+    store_reading(owner, time.time() - 7200, 500.0)
+    visitor.sees("500 W/m²", ".stale")
+    store_reading(owner, time.time() - 1200, 612.0)
     visitor.sees("612 W/m²", "[data-channel=ghi]")
     visitor.sees("All is well", ".verdict")
+    expect(visitor.page.locator(".stale")).to_have_count(0)
     assert visitor.faults == []
 
     api.server.close()

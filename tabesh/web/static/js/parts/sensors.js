@@ -9,15 +9,15 @@ const STALE_INTERVALS = 3;
 
 /** `elapsed` is the seconds since the status came. */
 export function sensorTiles({ channels, sources }, elapsed) {
-  const intervals = Object.values(sources)
-    .filter(({ live }) => live)
-    .map(({ interval }) => interval);
-  const patience = STALE_INTERVALS * Math.max(...intervals, 2);
+  const live = Object.values(sources).filter((source) => source.live);
+  const patience = STALE_INTERVALS * Math.max(...live.map(({ interval }) => interval), 2);
+  // A source that delivers in batches may be many intervals behind, and still on time.
+  const isOnTime = (time) => live.some(({ late, last }) => !late && last === time);
 
   return Object.entries(channels).map(([name, { value, time, age, flag }]) => {
     const { label, unit, digits } = QUANTITIES[name];
-    const stale = intervals.length > 0 && age + elapsed > patience;
-    const when = () => (intervals.length ? ago(age + elapsed) : moment(parse(time)));
+    const stale = live.length > 0 && age + elapsed > patience && !isOnTime(time);
+    const when = () => (live.length ? ago(age + elapsed) : moment(parse(time)));
     return el(
       stale ? "section.card.tile.stale" : "section.card.tile",
       { "data-channel": name },
