@@ -16,7 +16,7 @@ from ingest.files.reading import preview, read_tables
 from ingest.files.table import NoTableError, Request
 from ingest.text.cells import find_column, matching_columns
 from ingest.text.layout import Layout
-from ingest.text.numbers import Numbers, decimal_mark
+from ingest.text.numbers import Numbers, decimal_mark, is_number
 from ingest.text.stamp_search import name_role
 from tabesh.studies.cells import MOST_ROWS, Sheet, read_sheets
 from tabesh.studies.months import Month, months_down, turned
@@ -65,7 +65,8 @@ class Page:
             top.units,
             sheet.legend[: max(top.header, 0)],
         )
-        self.lines, self.rows = sheet.lines[top.body :], sheet.rows[top.body :]
+        body = _first_with_a_number(sheet, top)
+        self.lines, self.rows = sheet.lines[body:], sheet.rows[body:]
         self.whole = len(sheet.rows) < MOST_ROWS
 
     def find(self, column: Column) -> int | None:
@@ -120,6 +121,12 @@ class Page:
                     f"{self.name}, line {self.lines[at]}, {self.heading(index)}: {error}."
                 ) from None
         return floats(values)
+
+
+def _first_with_a_number(sheet: Sheet, top: Top) -> int:
+    """Under a header, a row of months or stations may be mostly words, unlike a row of readings."""
+    between = range(top.header + 1, top.body) if top.header >= 0 else ()
+    return next((at for at in between if any(map(is_number, sheet.rows[at]))), top.body)
 
 
 def open_page(

@@ -159,6 +159,16 @@ def test_stations_with_twelve_months_and_a_gap(study, undrawn):
     assert bands()["Year"][0, 0] == pytest.approx(16.41, abs=0.01)
 
 
+def test_a_station_is_kept_however_many_words_describe_it(study, undrawn):
+    write_stations(6)
+    header, first, *others = Path("stations.csv").read_text().splitlines()
+    about = ";province;county;owner;kind;sensor;cleaned;remark"
+    table = [header + about, first + ";Isfahan;Natanz;state;synoptic;CMP11;daily;moved", *others]
+    Path("stations.csv").write_text("\n".join(table))
+    stations = study.json("map", "dem.tif", "--stations", "stations.csv")["stations"]
+    assert [station["name"] for station in stations] == ["S0", "S1", "S2", "S3", "S4", "S5"]
+
+
 def test_refusals_name_the_cause(study, monthly, monkeypatch):
     def refusal(*more):
         return study.refusal("map", "dem.tif", *more)

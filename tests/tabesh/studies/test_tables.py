@@ -51,6 +51,8 @@ MONTHLY = {
     "gzip": gzip.compress(PLAIN.encode()),
     "persian digits": PLAIN.translate(PERSIAN),
     "title and mean": f"Isfahan, 1985-2005\n\n{PLAIN}Year,9.0,16.4\nSource: the met office\n",
+    "remarks": lines("month,site,recorder,sunshine,radiation", "{},Isfahan,glass ball,{},{}"),
+    "a dash in January": lines("month,sunshine,radiation,rain,wind", "{},{},{},0,2").replace("0,2", "-,-", 1),
     "from december": lines("month,sunshine,radiation", "{},{},{}", MONTHS[::-1], SUNSHINE[::-1], H[::-1]),
     "a year": lines("year,month,sunshine,radiation", "2019,{},{},{}", range(1, 13)),
     "year-month": lines("date,sunshine,radiation", "2019-{:02},{},{}", range(1, 13)),
