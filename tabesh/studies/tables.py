@@ -27,6 +27,7 @@ Tell = Callable[[str], None]
 
 _MOST_STAMPED_ROWS = 6_000_000  # ten years of minutes
 _EXAMPLES = 3
+_DAILY_EXPORT = ["time", "date", "coverage"]
 
 
 @dataclass(frozen=True)
@@ -156,6 +157,11 @@ def read_table(path: Path, layout: Layout, columns: Sequence[Column], tell: Tell
             {column.option: page.heading(index) for column, index in found.items()},
             {column.option: page.unit(column, index) for column, index in found.items()},
         )
+        if (page.names or [])[: len(_DAILY_EXPORT)] == _DAILY_EXPORT:  # its `time` is the next midnight
+            layout = layout.model_copy(update={"time": layout.time or ["date"]})
+            table.units |= {
+                c.option: table.units[c.option] or "Wh/m2" for c in found if c.kind == "radiation"
+            }
         indices = {column.option: index for column, index in found.items()}
         months = None if layout.time else months_down(page.names, page.rows)
         if months is None:

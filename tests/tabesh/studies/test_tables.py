@@ -14,10 +14,13 @@ from hypothesis import strategies as st
 from analysis.year import MONTH_DAYS, MONTHS
 from ingest.errors import TabeshError
 from ingest.text.layout import Layout
+from tabesh.station_file import load_station
 from tabesh.studies import records
 from tabesh.studies.tables import read_table
 from tests.isfahan import SUNSHINE, H
 from tests.support import real_data
+from tests.user import Owner
+from tests.weather_files import weather_rows, write_rows
 
 COLUMNS = [records.SUNSHINE, records.RADIATION]
 PERSIAN = str.maketrans("0123456789.", "۰۱۲۳۴۵۶۷۸۹\N{ARABIC DECIMAL SEPARATOR}")
@@ -134,6 +137,18 @@ def test_days(tmp_path, content, layout):
     assert days.labels == [f"2020-03-{day}" for day in DAYS]
     assert days.values["sunshine"] == pytest.approx(SUNSHINE)
     assert days.values["radiation"] * 0.0036 == pytest.approx(H)
+
+
+def test_the_stations_own_daily_export(tmp_path):
+    owner = Owner(tmp_path)
+    station = load_station(owner.config)
+    rows = weather_rows(station, "2025-05-31", 2, interval=600)
+    owner.write(owner.config.read_text().replace('"file"', '"file"\ninterval = "10min"'))
+    owner.run("import", write_rows(tmp_path / "a.csv", station, rows))
+    days, _ = read(tmp_path / "days.csv", owner.run("export", "daily"))
+    assert days.labels == ["2025-05-31", "2025-06-01"]
+    measured = np.array([max(row[1], 0) for row in rows]).reshape(2, -1).sum(axis=1) / 6
+    assert days.values["radiation"] == pytest.approx(measured, rel=0.005)
 
 
 def test_a_binary_file_reads_like_its_twin_in_text():
