@@ -8,6 +8,7 @@ import numpy as np
 from analysis import bird, year
 from analysis.arrays import Floats, Integers, floats, ratio
 from analysis.bird_days import Form, solar_hours
+from ingest.errors import TabeshError
 from tabesh.studies.records import Days, means_by
 from tabesh.studies.results import Result, rows_of, span_means
 from tabesh.studies.screening import screen
@@ -130,6 +131,10 @@ class Modelled:
                 rows.append(
                     {"season": span, "days": int(self._counts()[months].sum()), **means, "ghi_total": total}
                 )
+        if not rows:
+            raise TabeshError(
+                f"{self.days.name} has no season with all its three months. Use --period monthly."
+            )
         return rows
 
 

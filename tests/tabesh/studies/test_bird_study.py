@@ -37,6 +37,11 @@ def test_hours_days_months_and_seasons_add_up(study, monthly):
     assert sums == pytest.approx([whole] * 4, rel=1e-5)
 
 
+def test_too_few_months_for_a_season_are_refused(study, tmp_path):
+    (tmp_path / "days.csv").write_text("date,sunshine\n2024-01-20,6\n2024-02-20,7\n")
+    assert "no season" in study.refusal("bird", "days.csv", "--latitude", 32.6, "--period", "seasonal")
+
+
 def test_a_clear_sky_needs_only_a_latitude(study):
     ghi = column(study.json("bird", "--clear-sky", "--latitude", -85), "ghi")
     assert (ghi[5], ghi[11] > 30) == (0, True)
