@@ -14,7 +14,7 @@ from analysis import year
 from analysis.arrays import floats
 from analysis.relief import Grid
 from tabesh.studies.maps import Map
-from tabesh.studies.plots import INK, drawing, superscript
+from tabesh.studies.plots import INK, drawable, drawing, superscript
 from tabesh.studies.rasters import ElevationModel, Zone
 
 _MOST_LABELS = 40
@@ -29,7 +29,7 @@ def draw_map(path: Path, made: Map, zones: Sequence[Zone]) -> None:
         parts = figure.subfigures(1, 1 + (len(months) > 1), squeeze=False)[0]
         axes = parts[0].subplots()
         image = _show(axes, made.model, made.layers[made.main], _limits(made.layers[made.main]))
-        axes.set_title(made.main)
+        axes.set_title(drawable(made.main))
         _frame(axes, made.model)
         _outline(axes, made.model, zones)
         _mark_stations(axes, made)
@@ -132,7 +132,7 @@ def _outline(axes: Axes, model: ElevationModel, zones: Sequence[Zone]) -> None:
             axes.plot(a * x + b * y + c, d * x + e * y + f, color=INK, linewidth=0.8, path_effects=_HALO)
         if len(zones) <= _MOST_LABELS and (inside := np.argwhere(zone.cells(model))).size:
             row, column = inside.mean(axis=0)
-            axes.text(column, row, zone.name[:30], ha="center", va="center", path_effects=_HALO)
+            axes.text(column, row, drawable(zone.name[:30]), ha="center", va="center", path_effects=_HALO)
 
 
 def _mark_stations(axes: Axes, made: Map) -> None:
@@ -145,5 +145,9 @@ def _mark_stations(axes: Axes, made: Map) -> None:
             stations if len(stations) <= _MOST_LABELS else (), rows, columns, strict=False
         ):
             axes.annotate(
-                station["name"][:30], (column, row), (5, 4), textcoords="offset points", path_effects=_HALO
+                drawable(station["name"][:30]),
+                (column, row),
+                (5, 4),
+                textcoords="offset points",
+                path_effects=_HALO,
             )

@@ -2,6 +2,8 @@
 
 import contextlib
 import itertools
+import re
+import warnings
 from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
@@ -42,14 +44,20 @@ _LOOK: dict[Any, Any] = {
 @contextlib.contextmanager
 def drawing(path: Path, title: str, size: tuple[float, float] = (11, 4.6)) -> Iterator[Figure]:
     """A figure that is saved at the end, in the format of the file's ending."""
-    with matplotlib.style.context(["default", _LOOK]):
+    with matplotlib.style.context(["default", _LOOK]), warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "Glyph .* missing|Matplotlib currently does not support")
         figure = Figure(size, layout="constrained")
-        figure.suptitle(title, x=0.01, ha="left", fontweight="bold")
+        figure.suptitle(drawable(title), x=0.01, ha="left", fontweight="bold")
         yield figure
         try:
             figure.savefig(path, dpi=130)
         except OSError as error:
             raise TabeshError(f"Cannot write {path}: {error.strerror}.") from None
+
+
+def drawable(name: str) -> str:
+    """Without the control characters and stray surrogates that a file or its name may bring."""
+    return re.sub(r"[\x00-\x1f\x7f-\x9f\ud800-\udfff]", "\N{REPLACEMENT CHARACTER}", name)
 
 
 def superscript(unit: str) -> str:

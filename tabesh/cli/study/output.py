@@ -31,7 +31,7 @@ def show_table(title: str, headings: Headings, rows: Iterable[Result], *, right_
     if len(cells) <= _LONGEST_TABLE:
         print_table(printable(title), list(headings), cells, right_from=right_from)
         return
-    lines = [list(headings), *cells]
+    lines = [list(headings), *([printable(cell) for cell in row] for row in cells)]
     widths = [max(map(len, column)) for column in zip(*lines, strict=True)]
     print(printable(title))
     print("\n".join("  ".join(map(str.rjust, line, widths)) for line in lines))

@@ -104,6 +104,17 @@ def test_zones_of_a_projected_ridge(study, monthly, undrawn):
     assert "Zones without a cell of the elevation model: away" in study.said
 
 
+@pytest.mark.filterwarnings("error::UserWarning")
+def test_the_names_of_many_zones_stay_text(study, monthly):
+    write_dem(lambda east, north: 1550)
+    names = ["\x1b[2J", "\ud800", "東京", "$\\x$", *(f"county {n}" for n in range(20))]
+    write_zones(**dict.fromkeys(names, (50.9, 32.5, 51.1, 32.7)))
+    text = study.text("map", "dem.tif", *monthly, "--zones", "zones.json")
+    assert text.count("\\x1b[2J") == text.count("東京") == 1 + 17  # the year, then each layer
+    assert "\x1b" not in text
+    assert Path("radiation.png").read_bytes().startswith(b"\x89PNG")
+
+
 def test_the_rocky_mountains(study, monthly):
     write_zones(west=(-105.9, 40.2, -105.7, 40.5))
     dem = real_data("terrain/rmnp-dem.tif")
