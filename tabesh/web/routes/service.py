@@ -14,6 +14,7 @@ from tabesh.web.schemas import Health
 router = APIRouter(tags=["Service"])
 
 
+@router.head("/api/health", include_in_schema=False)  # as uptime monitors ask
 @router.get("/api/health", responses={503: {"model": Health, "description": "A part is in trouble"}})
 async def health(service: TheService, request: Request, response: Response) -> Health:
     """Whether every part of the service works. It needs no token."""

@@ -230,7 +230,9 @@ def test_health_and_metrics_tell_of_a_failing_part(owner, serve):
     problems = {"monitor": None, 'serial "a\\b"\n': None}
     api = serve(owner, problems=lambda: problems)
     assert api.get("/api/health").json()["ok"]
+    assert api.head("/api/health").status_code == 200
     problems["monitor"] = "It failed."
+    assert api.head("/api/health").status_code == 503
     health = api.get("/api/health")
     assert (health.status_code, health.json()["parts"]["monitor"]) == (503, "It failed.")
     assert api.get(STATION).json()["problems"] == {"monitor": "It failed."}
