@@ -3,12 +3,12 @@
 import contextlib
 from collections.abc import Iterator
 
+from analysis.arrays import DAY
 from simulators.recording import Timeline
 from simulators.weather import SensorFault
 from tabesh import simulation
 from tabesh.station import Station
 
-_DAY = 86400
 STATION_FILE = """\
 [station]
 id = "demo"
@@ -48,11 +48,11 @@ def playing_logger(station: Station, now: float, days: int = 21) -> Iterator[Non
     sources = simulation.playable_sources(station)
     midnight = station.site.midnight(station.site.day_of(now))
     faults = [
-        SensorFault("ring-slipped", midnight - 17 * _DAY, midnight - 13 * _DAY),
-        SensorFault("diffuse-dead", midnight - 8.6 * _DAY, midnight - 8.4 * _DAY),
-        SensorFault("anemometer-seized", midnight - 2.5 * _DAY, now + 3650 * _DAY),
+        SensorFault("ring-slipped", midnight - 17 * DAY, midnight - 13 * DAY),
+        SensorFault("diffuse-dead", midnight - 8.6 * DAY, midnight - 8.4 * DAY),
+        SensorFault("anemometer-seized", midnight - 2.5 * DAY, now + 3650 * DAY),
     ]
     logger = sources["logger"]
-    recording = simulation.weather_recording(station, logger, Timeline(now), days * _DAY, faults=faults)
+    recording = simulation.weather_recording(station, logger, Timeline(now), days * DAY, faults=faults)
     with simulation.playing(sources, {"logger": simulation.make_device(logger, recording)}):
         yield

@@ -3,11 +3,11 @@
 from collections.abc import Sequence
 from typing import Any
 
+from analysis.arrays import DAY, HOUR
 from ingest.store import StationStore
 from ingest.store.alerts import Alert
 from tabesh.station import Station
 
-_HOUR, _DAY = 3600, 86400
 _MOST_LISTED = 12  # a chat message holds about 4,000 characters
 
 
@@ -65,13 +65,13 @@ def past_faults(station: Station, alerts: Sequence[Alert]) -> tuple[str, str]:
 def digest(station: Station, store: StationStore, now: int) -> tuple[str, str]:
     """Yesterday's record, and the alerts of the last 24 hours."""
     midnight = station.site.midnight(station.site.day_of(now))
-    lines = [f"{station.title}, {station.spoken(midnight - _HOUR)[:10]}", ""]
+    lines = [f"{station.title}, {station.spoken(midnight - HOUR)[:10]}", ""]
     day = next(store.daily.between(midnight - 1, midnight), None)
     lines.append(f"Recorded: {day['coverage']:.0%} of the day." if day else "Nothing was recorded.")
     for name, text in (("ghi", "Global"), ("dhi", "Diffuse"), ("bird_clear", "A clear sky would give")):
         if day and day[name] is not None:
             lines.append(f"{text}: {day[name] / 1000:.2f} kWh/m2")
-    alerts = store.alerts.touching(now - _DAY, now)
+    alerts = store.alerts.touching(now - DAY, now)
     lines += ["", "Alerts:" if alerts else "No alerts.", *_listed(station, alerts)]
     still_open = sum(alert.end is None for alert in alerts)
     state = f"{still_open} open alert{'s' * (still_open > 1)}" if still_open else "no open alerts"
