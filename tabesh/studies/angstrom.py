@@ -106,30 +106,25 @@ def fit_and_judge(
 
 
 def estimate(days: Days, coefficients: str | tuple[float, float], unit: RadiationUnit, tell: Tell) -> Result:
-    days, left_out = screen(replace(days, values=_only_sunshine(days)), ("sunshine",), tell)
+    days, left_out = screen(days.only("sunshine"), ("sunshine",), tell)
     pairs, size = Pairs.of(days), watt_hours_in(unit)
-    named = isinstance(coefficients, str)
-    radiation = (
-        pairs.published(coefficients) if isinstance(coefficients, str) else pairs.radiation(*coefficients)
-    )
+    if isinstance(coefficients, str):
+        a, b = angstrom.coefficients(coefficients, latitude=days.latitude, sunshine_fraction=pairs.s)
+    else:
+        a, b = map(floats, coefficients)
     columns = {
         "sunshine_hours": days.values["sunshine"],
         "sunshine_fraction": pairs.s,
         "extraterrestrial": pairs.top / size,
-        "radiation": radiation / size,
+        "radiation": pairs.radiation(a, b) / size,
     }
     monthly = {name: means_by(days.months, values) for name, values in columns.items()}
     counts = np.bincount(days.months, minlength=12)
-    a, b = (
-        angstrom.coefficients(str(coefficients), latitude=days.latitude, sunshine_fraction=pairs.s)
-        if named
-        else map(floats, coefficients)
-    )
     return {
         "source": days.name,
         "latitude": days.latitude,
         "basis": "daily" if days.step == "day" else "monthly",
-        "coefficients": coefficients if named else "given",
+        "coefficients": coefficients if isinstance(coefficients, str) else "given",
         "a": None if a.ndim else float(a),
         "b": None if b.ndim else float(b),
         "count": len(days),
@@ -141,10 +136,6 @@ def estimate(days: Days, coefficients: str | tuple[float, float], unit: Radiatio
         "year": span_means(monthly, "Year") if counts.all() else None,
         "estimates": rows_of({"date": days.labels, **columns}),
     }
-
-
-def _only_sunshine(days: Days) -> dict[str, Floats]:
-    return {name: values for name, values in days.values.items() if name == "sunshine"}
 
 
 def _held_out(pairs: Pairs, test_years: Collection[int]) -> tuple[str, Floats]:

@@ -139,9 +139,8 @@ class Modelled:
 
 
 def model_days(days: Days, air: Air, unit: RadiationUnit, tell: Tell) -> Modelled:
-    used = ("temperature", "humidity", "pressure", *(() if air.clear_sky else ("sunshine",)))
-    days = replace(days, values={name: values for name, values in days.values.items() if name in used})
-    days, left_out = screen(days, () if air.clear_sky else ("sunshine",), tell)
+    needed = () if air.clear_sky else ("sunshine",)
+    days, left_out = screen(days.only("temperature", "humidity", "pressure", *needed), needed, tell)
     sunny = np.ones(len(days)) if air.clear_sky else ratio(days.values["sunshine"], days.daylight.hours, 0)
     weather = {
         "sunshine_fraction": np.minimum(sunny, 1),

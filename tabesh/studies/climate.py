@@ -1,6 +1,6 @@
 """The twelve mean days of a place, which the tilt study and the maps start from."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 
@@ -51,8 +51,7 @@ def names(months: Booleans) -> str:
 def climate_of(record: "Days | WholeDays", tell: Tell) -> Climate:
     """A month with some of its days gets their clearness, so that it does not matter which they are."""
     days = record if isinstance(record, Days) else record.days()
-    used = {name: values for name, values in days.values.items() if name in ("radiation", "diffuse")}
-    days, _ = screen(replace(days, values=used), ("radiation",), tell)
+    days, _ = screen(days.only("radiation", "diffuse"), ("radiation",), tell)
     months, ghi = days.months, np.maximum(days.values["radiation"], 0)
     dhi = np.clip(days.values.get("diffuse", np.full(len(days), np.nan)), 0, ghi)
     top = year.monthly_extraterrestrial(days.latitude)

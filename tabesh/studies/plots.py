@@ -135,10 +135,7 @@ def bird(path: Path, modelled: Modelled) -> None:
         _monthly_axes(left, f"{modelled.unit} a day")
 
         hours = floats([means_by(days.months, column) for column in modelled.hours["ghi"].T]).T
-        present = np.unique(days.months)
-        for month, look in zip(
-            present[2::3] if len(present) == 12 else present[:: -(-len(present) // 5)], _looks(), strict=False
-        ):
+        for month, look in _some_months(np.unique(days.months).tolist()):
             right.plot(hours[month], label=year.MONTHS[month], **look)
         right.set(
             title="The mean day's global radiation", xlabel="True solar time, h", xticks=range(0, 25, 3)
@@ -160,9 +157,8 @@ def tilt(path: Path, result: Result, by_tilt: Floats) -> None:
         )
         _monthly_axes(left, unit)
 
-        present = [year.MONTHS.index(row["month"]) for row in months]
-        shown = present[2::3] if len(present) == 12 else present[:: -(-len(present) // 5)]
-        curves = [(year.MONTHS[m], by_tilt[:, m], look) for m, look in zip(shown, _looks(), strict=False)]
+        shown = _some_months([year.MONTHS.index(row["month"]) for row in months])
+        curves = [(year.MONTHS[m], by_tilt[:, m], look) for m, look in shown]
         if result["year"]:
             curves.append(("year", year.mean_over("Year", by_tilt.T), {"color": INK, "linewidth": 2.2}))
         for name, curve, look in curves:
@@ -188,6 +184,12 @@ def one_to_one(axes: Axes) -> None:
 
 def _looks() -> Iterator[dict[str, Any]]:
     return itertools.cycle({"color": c, "linestyle": s} for c, s in zip(_COLOURS, _STYLES, strict=True))
+
+
+def _some_months(present: list[int]) -> Iterator[tuple[int, dict[str, Any]]]:
+    """Those of the equinoxes and solstices, or of part of a year at most five; each with its look."""
+    shown = present[2::3] if len(present) == 12 else present[:: -(-len(present) // 5)]
+    return zip(shown, _looks(), strict=False)
 
 
 def _by_month(rows: list[Result], name: str) -> Floats:

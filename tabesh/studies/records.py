@@ -90,6 +90,10 @@ class Days:
     def where(self, keep: Booleans | Integers) -> Self:
         return replace(self, dates=self.dates[keep], values={n: v[keep] for n, v in self.values.items()})
 
+    def only(self, *names: str) -> Self:
+        """So that no day is refused for a quantity that the study does not use."""
+        return replace(self, values={n: v for n, v in self.values.items() if n in names})
+
 
 @dataclass(frozen=True)
 class Hours:

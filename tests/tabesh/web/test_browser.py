@@ -223,7 +223,7 @@ def test_the_clear_sky_is_for_the_same_time_as_an_hourly_reading(tmp_path, serve
     times = pd.Timestamp("2025-06-01T17:00+03:30") + pd.to_timedelta(minutes, "min")
     zenith = pvlib.solarposition.spa_python(times, 35.67, 51.45).zenith
     air_mass = pvlib.atmosphere.get_relative_airmass(zenith, "kasten1966")
-    above = pvlib.irradiance.get_extra_radiation(times, 1367)
+    above = pvlib.irradiance.get_extra_radiation(times[0].day_of_year, 1367)
     pressure = pvlib.atmosphere.alt2pres(1150)
     clear = pvlib.clearsky.bird(zenith, air_mass, 0.15, 0.1, 1.5, pressure=pressure, dni_extra=above)
     assert float(shown.split()[0]) == pytest.approx(clear.ghi.mean(), rel=0.03)
