@@ -20,6 +20,7 @@ LONGEST_INTERVAL = HOUR
 """Longer records are stored and exported, but say nothing about single hours and are not analysed."""
 
 _STEP = 60
+_TWILIGHT = np.cos(np.radians(93))  # with a lower sun the sky gives less than 1 W/m2
 _USUAL_WATER = 1.5  # cm
 _PRESSURE_TOLERANCE = 0.08  # further from the standard atmosphere, a barometer gives sea-level pressure
 
@@ -79,6 +80,13 @@ class Sky:
         """The places of the minutes from solar midnight to noon."""
         angle = self.hour_angle[: DAY // _STEP]
         return (angle.argmin() + np.arange(len(angle) // 2)) % len(angle)
+
+    @cached_property
+    def light(self) -> list[tuple[float, float]]:
+        """The times of the first and the last minute of each stretch of daylight with its twilight."""
+        lit = np.concatenate([[False], self.height > _TWILIGHT, [False]])
+        (turns,) = (lit[1:] != lit[:-1]).nonzero()
+        return list(zip(self.times[turns[::2]].tolist(), self.times[turns[1::2] - 1].tolist(), strict=True))
 
     @cached_property
     def ring_factor(self) -> float:

@@ -23,7 +23,7 @@ def shared(
 
     @functools.wraps(compute)
     def recall(spans: "Spans", /, *arguments: _Arguments.args, **named: _Arguments.kwargs) -> _Result:
-        key = compute, *(a.tobytes() if isinstance(a, np.ndarray) else a for a in arguments), *named.items()
+        key = compute, *[a.tobytes() if type(a) is np.ndarray else a for a in arguments], *named.items()
         if key not in spans.known:
             spans.known[key] = compute(spans, *arguments, **named)
         result: _Result = spans.known[key]

@@ -87,13 +87,20 @@ class Database:
         rest = (flat[at : at + len(columns)] for at in range(whole, len(flat), len(columns)))
         return inserted + self.run_many(f"{head} VALUES {row}", rest)
 
-    @contextlib.contextmanager
-    def transaction(self) -> Iterator[None]:
+    def transaction(self) -> contextlib.AbstractContextManager[None]:
         """All or nothing, and on the disk when it ends. Inside another transaction it joins that one."""
+        return self._begin("IMMEDIATE")
+
+    def snapshot(self) -> contextlib.AbstractContextManager[None]:
+        """For reading only: all of it sees the file as of one moment, and holds up no writer."""
+        return self._begin("DEFERRED")
+
+    @contextlib.contextmanager
+    def _begin(self, kind: str) -> Iterator[None]:
         if self._connection.in_transaction:
             yield
             return
-        self.run("BEGIN IMMEDIATE")
+        self.run(f"BEGIN {kind}")
         try:
             yield
             self.run("COMMIT")

@@ -16,7 +16,6 @@ from ingest.recorder import Recorder, check_stamp
 from ingest.records import EARLIEST, LATEST, YEARS, Block, Record, Remark, blocks_of, printable
 from ingest.store import StationStore
 from ingest.store.log import KEPT
-from tabesh.monitor.review import mark_as_history
 from tabesh.station import Station
 
 _EXAMPLES = 10
@@ -93,7 +92,7 @@ class Importer:
         with self._store.transaction():
             outcome = self._store.readings.add(block)
             if outcome.stored:
-                mark_as_history(self._store, min(max(block.times) + block.interval, int(time.time())))
+                self._store.alerts.mark_as_history(min(max(block.times) + block.interval, int(time.time())))
         summary = self.summary
         summary.stored += outcome.stored
         summary.known += outcome.known

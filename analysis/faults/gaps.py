@@ -48,12 +48,15 @@ def find_gaps(sky: Sky, readings: Mapping[str, Series], memory: Memory) -> Repor
         if not (state or len(series)):
             continue  # a sensor that is added later has no gap before its first reading
         last = state.get("last") or [series.start[0], series.duration[0]]
-        course = follow(sky, _SILENCE, _silence(record, real, series, *last), state.get("course", {}))
-        what = f"The {SENSORS[channel]} gave no readings, though the station kept recording,"
-        advice = "Check its cable, its power and its column in the station file."
-        findings += [episode.finding(sky, "gap", channel, what, advice) for episode in course.episodes]
-        last = [round(series.end[-1]), round(series.duration[-1])] if len(series) else last
-        kept[channel] = {"last": last, "course": course.memory}
+        going_on = state.get("course", {})
+        if going_on or series.spans is not record.spans:
+            course = follow(sky, _SILENCE, _silence(record, real, series, *last), going_on)
+            what = f"The {SENSORS[channel]} gave no readings, though the station kept recording,"
+            advice = "Check its cable, its power and its column in the station file."
+            findings += [episode.finding(sky, "gap", channel, what, advice) for episode in course.episodes]
+            going_on = course.memory
+        last = [round(series.end.item(-1)), round(series.duration.item(-1))] if len(series) else last
+        kept[channel] = {"last": last, "course": going_on}
     return Report(findings, kept | {"reached": round(max(before[0], before[-1]))})
 
 
@@ -100,9 +103,6 @@ def _silence(
     record: Series, after_hole: Booleans, series: Series, last_end: float, last_interval: float
 ) -> Evidence:
     """The spans in which the channel's newest reading is older than the span itself."""
-    if series.spans is record.spans:
-        never = np.zeros(len(record), dtype=np.bool_)
-        return Evidence(record, never, never, ~never, lambda _: {})
     newest = np.searchsorted(series.end, record.end, side="right")
     heard = np.concatenate([[last_end], series.end])[newest]
     interval = np.concatenate([[last_interval], series.duration])[newest]

@@ -4,7 +4,7 @@ from collections.abc import Mapping
 
 import numpy as np
 
-from analysis.arrays import DAY, HOUR, Booleans, Floats, some
+from analysis.arrays import DAY, HOUR, Booleans, some
 from analysis.faults.episodes import Evidence, Rule, follow
 from analysis.faults.ranges import LARGEST_OFFSET
 from analysis.faults.report import SENSORS, Marks, Report
@@ -14,10 +14,8 @@ from analysis.flags import SUSPECT
 from analysis.quality.limits import LEAST_USUAL
 from analysis.series import Series
 from analysis.sky import Sky
-from analysis.spans import Spans, shared
 
 CLOCK_DOUBT = 70 * 60  # a clock may have jumped by an hour without our knowing yet
-_TWILIGHT = np.cos(np.radians(93))  # with a lower sun the sky gives less than 1 W/m2
 
 # A thermopile cools under the night sky and reads below zero. Nothing makes it read much above.
 _HIGHEST_USUAL = 6.0
@@ -27,13 +25,12 @@ _RULE = Rule(opens_after=2 * HOUR, closes_after=2 * HOUR, critical_after=7 * DAY
 
 def is_night(sky: Sky, series: Series) -> Booleans:
     """Night even if the clock is an hour wrong."""
-    return _far_from(series.spans, sky.times[sky.height > _TWILIGHT])
-
-
-@shared
-def _far_from(spans: Spans, lit: Floats) -> Booleans:
+    night = np.ones(len(series), dtype=np.bool_)
     reach = CLOCK_DOUBT + 30  # to the middle of a minute
-    return np.asarray(lit.searchsorted(spans.start - reach, "right") == lit.searchsorted(spans.end + reach))
+    for first, last in sky.light:
+        dawn, dusk = series.end.searchsorted(first - reach, "right"), series.start.searchsorted(last + reach)
+        night[dawn:dusk] = False
+    return night
 
 
 def looks_like_day(readings: Mapping[str, Series], series: Series) -> Booleans:

@@ -1,5 +1,6 @@
 """Readings in slots of five minutes or more, so that one set of thresholds serves every interval."""
 
+from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
@@ -50,18 +51,25 @@ def latest(values: Floats, where: Booleans, otherwise: float) -> Floats:
 
 def spread(slots: Series, values: Floats, seconds: float, at_least: int = 2) -> Floats:
     """The range of the values over the time that ends with each slot; NaN where some are missing."""
-    places, unbroken = _windows(slots.spans, seconds, at_least)
-    window = values[places]
+    places, unbroken = _windows(*_pattern(slots.spans), seconds, at_least)
+    window = values.take(places)
     return floats((np.maximum.reduce(window) - np.minimum.reduce(window)) * unbroken)
 
 
 @shared
-def _windows(slots: Spans, seconds: float, at_least: int) -> tuple[Integers, Floats]:
+def _pattern(slots: Spans) -> tuple[bytes, bytes]:
+    """How the slots lie to each other, which is the same on every day without a gap."""
+    return (slots.start - slots.start[:1]).tobytes(), slots.duration.tobytes()
+
+
+@lru_cache(maxsize=32)
+def _windows(starts: bytes, durations: bytes, seconds: float, at_least: int) -> tuple[Integers, Floats]:
     """A column of places for each slot, and 1 where they follow each other without a hole, else NaN."""
-    count = np.maximum(np.ceil(seconds / np.maximum(slots.duration, SLOT)), at_least)
-    index = np.arange(len(slots))
+    start, duration = np.frombuffer(starts), np.frombuffer(durations)
+    count = np.maximum(np.ceil(seconds / np.maximum(duration, SLOT)), at_least)
+    index = np.arange(len(start))
     first = index + 1 - count.astype(np.int64)
     inside = np.maximum(first, 0)
     places = np.maximum(index - np.arange(int(np.maximum.reduce(count, initial=1)))[:, None], inside)
-    unbroken = (first >= 0) & (slots.start - slots.start[inside] <= count * slots.duration)
+    unbroken = (first >= 0) & (start - start[inside] <= count * duration)
     return places, np.where(unbroken, 1, np.nan)

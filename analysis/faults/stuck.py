@@ -134,13 +134,22 @@ def _resolution(values: Floats, known: float | None) -> float | None:
     steps = steps[steps > 0]
     if len(steps) < (5 if known else 2):
         return known
-    finest, common = 1e-4, 0.0
-    for step in dict.fromkeys(steps[:50].tolist()):
+    finest, common, steps = 1e-4, 0.0, steps[:50]
+    if known and _in_steps_of(known, steps):
+        return known
+    for step in steps.tolist():
         while step > finest / 2:
             common, step = step, abs(common - step * round(common / step))
         if common < 2 * finest:
             break
     return max(round(common, 4), finest)
+
+
+def _in_steps_of(resolution: float, steps: Floats) -> bool:
+    """The quick answer for a sensor that is as it was yesterday."""
+    counts = steps / resolution
+    whole = np.rint(counts)
+    return some(whole == 1) and not some(np.abs(counts - whole) > 1e-6)
 
 
 def _words(channel: str, value: float) -> tuple[str, str]:

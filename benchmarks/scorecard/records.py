@@ -79,10 +79,7 @@ def imported(data: Path, name: str, scratch: Path, config: Path | None = None) -
 
 def between(readings: Readings, start: float, end: float) -> Readings:
     """The readings that overlap a span."""
-    return {
-        name: series.overlapping(start, end)
-        for name, series in readings.items()
-    }
+    return {name: series.overlapping(start, end) for name, series in readings.items()}
 
 
 def averaged(readings: Readings, interval: int) -> Readings:

@@ -24,6 +24,7 @@ class StationStore:
     def __init__(self, database: Database, station: str) -> None:
         self.station = station
         self.transaction = database.transaction
+        self.snapshot = database.snapshot
         self.state = State(database, station)
         self.journal = Journal(database, station)
         self.log = Log(database, station, self.state)
@@ -32,7 +33,7 @@ class StationStore:
         self.flags = Flags(database, station, self.journal, "flags")
         self.hourly = Derived(database, station, self.journal, "hourly")
         self.daily = Derived(database, station, self.journal, "daily")
-        self.alerts = Alerts(database, station, self.journal)
+        self.alerts = Alerts(database, station, self.journal, self.state)
         self.corrections = Corrections(database, station, self.journal)
         self.notifications = Notifications(database, station)
 

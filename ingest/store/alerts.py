@@ -6,9 +6,12 @@ from dataclasses import asdict, dataclass, field, replace
 from typing import Any
 
 from ingest.database import Database
+from ingest.records import EARLIEST
 from ingest.store.journal import Journal
+from ingest.store.state import State
 
 SEVERITIES = ("info", "warning", "critical")
+_HISTORY = "imported until"
 
 
 @dataclass(frozen=True)
@@ -48,6 +51,7 @@ class Alerts:
     db: Database
     station: str
     journal: Journal
+    state: State
 
     def save(self, alert: Alert) -> Alert:
         """Insert an alert that has no id, or replace the one that has it."""
@@ -63,6 +67,14 @@ class Alerts:
 
     def mark_announced(self, alert: Alert) -> None:
         self.db.run("UPDATE alerts SET announced = ? WHERE id = ?", alert.stage, alert.id)
+
+    def mark_as_history(self, until: int) -> None:
+        """Nobody is told of faults in imported data."""
+        if until > self.history_until():
+            self.state.set(_HISTORY, until)
+
+    def history_until(self) -> int:
+        return int(self.state.get(_HISTORY, EARLIEST))
 
     def get(self, number: int) -> Alert | None:
         return next(iter(self._where("id = ?", number)), None)

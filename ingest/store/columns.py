@@ -22,18 +22,29 @@ def read_columns(
 ) -> _Table:
     """A row each for time, interval, whether the record is a mean of several samples, and the channels.
 
-    Unless they must be ``exact``, the values may be rounded to six decimals.
+    Unless they must be ``exact``, the values are rounded to six decimals.
     """
     span = source.id, after, until
-    if not exact and (table := _in_one_piece(readings, channels, span)) is not None:
-        return table
+    if exact:
+        return _row_by_row(readings, channels, span)
+    if (table := _in_one_piece(readings, channels, span)) is None:
+        table = _row_by_row(readings, channels, span)
+        table[3:] = np.trunc(table[3:] * (_SCALE * _FINER))
+    table[3:] = np.rint(table[3:] / _FINER) / _SCALE
+    return table
+
+
+def _row_by_row(readings: Readings, channels: Sequence[str], span: tuple[int, int, int]) -> _Table:
     columns = ", ".join(["time, interval, spreads NOT NULL", *checked(channels)])
     rows = readings.db.rows(f"SELECT {columns} {_SPAN} ORDER BY time", *span)
     return np.fromiter(chain.from_iterable(rows), np.float64).reshape(-1, 3 + len(channels)).T.copy()
 
 
 def _in_one_piece(readings: Readings, channels: Sequence[str], span: tuple[int, int, int]) -> _Table | None:
-    """Each column as one text of whole numbers, which is over twice as fast as an object for each cell."""
+    """Each column as one text of whole numbers, which is over twice as fast as an object for each cell.
+
+    The values come scaled. None if they do not fit.
+    """
     scaled = (f"CAST({name} * {_SCALE * _FINER} AS INTEGER)" for name in checked(channels))
     cells = ("time", "2 * interval + (spreads NOT NULL)", *scaled)
     (texts,) = readings.db.rows(
@@ -45,6 +56,4 @@ def _in_one_piece(readings: Readings, channels: Sequence[str], span: tuple[int, 
     in_order = (time[1:] > time[:-1]).all()  # SQLite goes by the key, but does not promise it
     if not in_order or values.max(initial=0) >= _TOO_LARGE or values.min(initial=0) <= -_TOO_LARGE:
         return None
-    rounded = np.rint(values / _FINER) / _SCALE
-    rounded[values == _MISSING] = np.nan
-    return np.concatenate([[time, kind >> 1, kind & 1], rounded])
+    return np.concatenate([[time, kind >> 1, kind & 1], np.where(values == _MISSING, np.nan, values)])

@@ -22,10 +22,9 @@ class Days:
             ((self.station, day) for day in days),
         )
 
-    def mark_known_due(self, first: int, last: int) -> None:
-        self.db.run(
-            "UPDATE days SET due = 0 WHERE station = ? AND day BETWEEN ? AND ?", self.station, first, last
-        )
+    def between(self, first: int, last: int) -> list[int]:
+        sql = "SELECT day FROM days WHERE station = ? AND day BETWEEN ? AND ?"
+        return [day for (day,) in self.db.rows(sql, self.station, first, last)]
 
     def forget(self) -> None:
         self.db.run("DELETE FROM days WHERE station = ?", self.station)

@@ -2,7 +2,8 @@
 
 import json
 import operator
-from collections.abc import Iterator, Mapping, Sequence
+from collections import defaultdict
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any, Literal
 
@@ -16,7 +17,6 @@ Runs = Mapping[str, Sequence[tuple[int, int, str]]]
 
 QUALITIES = ("good", "not_testable", "suspect", "bad")
 _HOUR = 3600
-_COMPACT = json.JSONEncoder(separators=(",", ":"), check_circular=False)
 _AFTER_THE_LAST: Row = {"time": float("inf"), "runs": "{}"}
 
 
@@ -75,8 +75,19 @@ class Flags(Derived):
     """One row an hour, with the flags of its readings as runs: far smaller than a flag for each."""
 
     @staticmethod
-    def row(hour_end: int, runs: Runs) -> Row:
-        return {"time": hour_end, "runs": _COMPACT.encode(runs)}
+    def rows(channels: Mapping[str, Iterable[tuple[int, int, int, str]]]) -> list[Row]:
+        """From each channel's runs, as the end of the hour, the first time, the last time and the flag.
+
+        Channels and flags are our own plain words, and the JSON encoder would take several times as long.
+        """
+        hours: defaultdict[int, list[str]] = defaultdict(list)
+        for channel, runs in channels.items():
+            listed: defaultdict[int, list[str]] = defaultdict(list)
+            for hour, first, last, flag in runs:
+                listed[hour].append(f'[{first},{last},"{flag}"]')
+            for hour, texts in listed.items():
+                hours[hour].append(f'"{channel}":[{",".join(texts)}]')
+        return [{"time": hour, "runs": f"{{{','.join(hours[hour])}}}"} for hour in sorted(hours)]
 
     def lookup(self, after: int, until: int) -> "FlagLookup":
         return FlagLookup(self.between(after, until + _HOUR))

@@ -35,5 +35,10 @@ class Journal:
             ORDER BY 1 LIMIT ?"""
         return [Change(*row) for row in self.db.rows(sql, self.station, sequence, *kinds, limit)]
 
+    def keys_after(self, sequence: int, kind: str) -> list[int]:
+        sql = """SELECT key FROM journal INDEXED BY journal_by_station
+            WHERE station = ? AND sequence > ? AND kind = ?"""
+        return [key for (key,) in self.db.rows(sql, self.station, sequence, kind)]
+
     def latest(self) -> int:
         return int(self.db.value("SELECT max(sequence) FROM journal WHERE station = ?", self.station) or 0)

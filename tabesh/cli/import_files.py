@@ -7,12 +7,11 @@ import typer
 from ingest.errors import TabeshError
 from ingest.records import printable
 from ingest.store import Store
+from tabesh.cli.alongside import monitor_alongside
 from tabesh.cli.options import DEFAULT_CONFIG, Config, DataDir, choose_source, data_folder
-from tabesh.cli.stored import recompute
 from tabesh.cli.terminal import progress, say
 from tabesh.importer import Importer, Summary
 from tabesh.locks import monitor_lock
-from tabesh.monitor.alongside import monitor_alongside
 from tabesh.station_file import load_station
 
 _WORTH_A_PROCESS = 2_000_000  # bytes of files
@@ -31,13 +30,15 @@ def command(
     station, folder = load_station(config), data_folder(config, data_dir)
     name, paths = choose_source(station.sources, source), [path for given in files for path in _expand(given)]
     large = sum(path.stat().st_size for path in paths) > _WORTH_A_PROCESS and (os.cpu_count() or 1) > 1
+    Store(folder).close()  # what keeps it from opening is said once, and before any work
+    # Either holds the lock that keeps a running service from finding gaps between files still to come.
+    with monitor_alongside(config, folder) if large else monitor_lock(folder), Store(folder) as whole:
+        importer = Importer(station, name, whole[station.id])
+        failures = _read_all(importer, paths)
+        summary = importer.finish()
+        from tabesh.cli.stored import recompute  # loads numpy, which the reading should not wait for
     with Store(folder) as whole:
         store = whole[station.id]
-        importer = Importer(station, name, store)
-        # Either holds the lock that keeps a running service from finding gaps between files still to come.
-        with monitor_alongside(config, folder) if large else monitor_lock(folder):
-            failures = _read_all(importer, paths)
-            summary = importer.finish()
         recompute(station, store, folder)
         alerts = store.alerts.touching(summary.oldest, summary.newest)
     if len(failures) < len(paths) or summary.stored:

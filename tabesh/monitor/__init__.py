@@ -9,22 +9,23 @@ import functools
 import hashlib
 import json
 import time
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Sequence
 from pathlib import Path
 
 import analysis
 from analysis.sky import LONGEST_INTERVAL
 from ingest.records import EARLIEST, LATEST
 from ingest.store import StationStore
-from ingest.store.journal import READINGS_SPAN, Change
+from ingest.store.journal import READINGS_SPAN
 from tabesh.monitor.day import DayResult, compute_day, save_days
+from tabesh.monitor.load import load_days
 from tabesh.monitor.review import review_findings
 from tabesh.station import Station
 
 _CURSOR = "monitor cursor"
 _BASIS = "monitor basis"
-_DAYS_IN_A_COMMIT = 20
-_JOURNAL_PAGE = 20_000
+_DAYS_IN_A_COMMIT = 100
+_SECONDS_FOR_A_COMMIT = 1.0  # other stations, and a stop, wait this long
 
 Progress = Callable[[int, int], None]
 """Told the number of days done, and of those known to remain."""
@@ -38,7 +39,6 @@ class Monitor:
         self._store = store
         self._clock = clock
         self._basis = _basis(station)
-        self._seen = 0  # how far the journal holds nothing new but the monitor's own entries
 
     def catch_up(self, progress: Progress | None = None) -> None:
         done = 0
@@ -55,28 +55,41 @@ class Monitor:
         return done
 
     def compute_some(self) -> int:
-        if self._store.state.get(_BASIS) != self._basis:
-            self._start_over()
-        self._follow_journal()
-        due = self._store.days.due(self._clock())
-        return self._compute(due) if due else 0
+        """The first run of due days, as far as one commit holds.
 
-    def _compute(self, due: list[int]) -> int:
-        """From the first due day on, as far as the change reaches or one commit holds."""
+        All is read as of one moment. Records that came between reading two days would look like a gap.
+        """
         store, now = self._store, self._clock()
-        corrections = [c for c in store.corrections.in_force() if c.changes_data]
-        results: list[DayResult] = []
-        day: int | None = due[0]
-        memory = store.days.memory_until(due[0] - 1)
-        while day is not None and len(results) < _DAYS_IN_A_COMMIT:
-            result = compute_day(self._station, store, day, memory, corrections, now)
-            results.append(result)
-            memory, following = result.memory, store.days.following(day)
-            day = following if following in due or memory != store.days.memory_until(day) else None
-        with store.transaction():
-            save_days(store, results)
-            store.days.mark_due([] if day is None else [day])
+        if store.state.get(_BASIS) != self._basis:
+            self._start_over()
+        with store.snapshot():
+            cursor, touched = store.journal.latest(), self._days_touched()
+            days = _first_run(sorted({*touched, *store.days.due(now)}))
+            results = self._compute(days, now) if days else []
+        if results:
+            with store.transaction():
+                store.days.mark_due(touched)
+                store.state.set(_CURSOR, cursor)
+                self._save(results)
         return len(results)
+
+    def _compute(self, days: range, now: float) -> list[DayResult]:
+        store = self._store
+        corrections = [c for c in store.corrections.in_force() if c.changes_data]
+        memory = store.days.memory_until(days[0] - 1)
+        results, deadline = [], time.monotonic() + _SECONDS_FOR_A_COMMIT
+        for day, measured in zip(days, load_days(self._station, store, days), strict=True):
+            results.append(compute_day(self._station, measured, day, memory, corrections, now))
+            memory = results[-1].memory
+            if time.monotonic() > deadline:
+                break
+        return results
+
+    def _save(self, results: Sequence[DayResult]) -> None:
+        days, last = self._store.days, results[-1]
+        if last.memory != days.memory_until(last.day) and (following := days.following(last.day)) is not None:
+            days.mark_due([following])
+        save_days(self._store, results)
 
     def _start_over(self) -> None:
         """The models' inputs have changed, or the program has: every day is due."""
@@ -89,31 +102,27 @@ class Monitor:
             store.days.forget()
             store.state.set(_CURSOR, 0)
             store.state.set(_BASIS, self._basis)
-        self._seen = 0
 
-    def _follow_journal(self) -> None:
-        store = self._store
-        cursor, latest = max(store.state.get(_CURSOR, 0), self._seen), store.journal.latest()
-        while changes := store.journal.after(cursor, _JOURNAL_PAGE, ("readings", "corrections")):
-            cursor = changes[-1].sequence
-            with store.transaction():
-                store.days.mark_due(self._days_touched(c for c in changes if c.kind == "readings"))
-                self._mark_corrected({change.key for change in changes if change.kind == "corrections"})
-                store.state.set(_CURSOR, cursor)
-        self._seen = latest
-
-    def _days_touched(self, changes: Iterable[Change]) -> set[int]:
-        """A record reaches back by its interval, and a spot value forward by half of it."""
-        day_of = self._station.site.day_of
+    def _days_touched(self) -> set[int]:
+        """By the readings and corrections that the journal has gained."""
+        store, day_of = self._store, self._station.site.day_of
+        cursor = store.state.get(_CURSOR, 0)
+        # A record reaches back by its interval, and a spot value forward by half of it.
         edges = (-READINGS_SPAN - LONGEST_INTERVAL, LONGEST_INTERVAL // 2)
-        return {day_of(change.key + edge) for change in changes for edge in edges}
-
-    def _mark_corrected(self, numbers: set[int]) -> None:
-        day_of = self._station.site.day_of
-        for correction in self._store.corrections.all() if numbers else ():
+        days = {
+            day_of(hour + edge) for hour in store.journal.keys_after(cursor, "readings") for edge in edges
+        }
+        numbers = store.journal.keys_after(cursor, "corrections")
+        for correction in store.corrections.all() if numbers else ():
             if correction.id in numbers and correction.changes_data:
                 end = LATEST if correction.end is None else correction.end
-                self._store.days.mark_known_due(day_of(correction.start) - 1, day_of(end) + 1)
+                days.update(store.days.between(day_of(correction.start) - 1, day_of(end) + 1))
+        return days
+
+
+def _first_run(days: Sequence[int]) -> range:
+    run = [day for place, day in enumerate(days[:_DAYS_IN_A_COMMIT]) if day == days[0] + place]
+    return range(run[0], run[-1] + 1) if run else range(0)
 
 
 @functools.cache

@@ -1,10 +1,11 @@
 """A station's stored readings as one series for each channel."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from typing import NamedTuple
 
 import numpy as np
 
-from analysis.arrays import Booleans
+from analysis.arrays import DAY, Booleans, Floats
 from analysis.series import Series, merge
 from analysis.sky import LONGEST_INTERVAL
 from ingest.records import LATEST
@@ -12,6 +13,17 @@ from ingest.store import StationStore
 from ingest.store.columns import read_columns
 from ingest.store.corrections import Correction
 from tabesh.station import Station
+
+_RECORDS_AT_ONCE = 7_200
+
+
+class _Stored(NamedTuple):
+    """What one source holds."""
+
+    channels: list[str]
+    reach: int  # how far outside a span the time of a record that overlaps it may lie
+    instants: bool
+    table: Floats  # as from `read_columns`
 
 
 def load_series(
@@ -21,15 +33,38 @@ def load_series(
 
     Unless they must be ``exact``, the values are rounded to six decimals, which is much faster.
     """
-    candidates: dict[str, list[Series]] = {name: [] for name in station.channels}
+    return _series(station, _read(station, store, start, end, exact=exact), start, end)
+
+
+def load_days(station: Station, store: StationStore, days: range) -> Iterator[dict[str, Series]]:
+    """`load_series` for each day, with fewer queries."""
+    midnight = station.site.midnight
+    interval = min((source.interval for source in station.sources.values()), default=DAY)
+    size = max(_RECORDS_AT_ONCE * interval // DAY, 1)
+    for part in (days[first : first + size] for first in range(0, len(days), size)):
+        stored = _read(station, store, midnight(part.start), midnight(part.stop), exact=False)
+        for day in part:
+            yield _series(station, stored, midnight(day), midnight(day + 1))
+
+
+def _read(station: Station, store: StationStore, start: int, end: int, *, exact: bool) -> list[_Stored]:
+    stored = []
     for source in store.readings.sources(station.sources):
-        channels = [name for name in source.channels if name in candidates]
+        channels = [name for name in source.channels if name in station.channels]
         reach = min(source.longest_interval, LONGEST_INTERVAL)
         table = read_columns(store.readings, source, channels, start - reach, end + reach, exact=exact)
         if source.longest_interval > LONGEST_INTERVAL:
             table = table[:, table[1] <= LONGEST_INTERVAL]
-        time, interval, averaged, *columns = table
         instants = source.name in station.sources and station.sources[source.name].stamp == "instant"
+        stored.append(_Stored(channels, reach, instants, table))
+    return stored
+
+
+def _series(station: Station, stored: Sequence[_Stored], start: int, end: int) -> dict[str, Series]:
+    candidates: dict[str, list[Series]] = {name: [] for name in station.channels}
+    for channels, reach, instants, table in stored:
+        first, last = table[0].searchsorted((start - reach, end + reach), side="right")
+        time, interval, averaged, *columns = table[:, first:last]
         each = Series.of_each(time, interval, columns, spot=instants and averaged == 0)
         for name, series in zip(channels, each, strict=True):
             candidates[name].append(series)

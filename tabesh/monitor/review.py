@@ -7,14 +7,6 @@ from ingest.store import StationStore
 from ingest.store.alerts import Alert
 from ingest.store.newest import horizon
 
-_HISTORY = "imported until"
-
-
-def mark_as_history(store: StationStore, until: int) -> None:
-    """Nobody is told of faults in imported data."""
-    if until > store.state.get(_HISTORY, EARLIEST):
-        store.state.set(_HISTORY, until)
-
 
 def review_findings(store: StationStore) -> None:
     """Call it only when no day is due."""
@@ -47,7 +39,7 @@ def _before_a_stray_stamp(reports: list[Alert]) -> list[Alert]:
 def _save(store: StationStore, alert: Alert) -> None:
     """An open alert is history only until live data follow it."""
     reach = alert.end or store.readings.newest() or EARLIEST
-    is_history = reach <= store.state.get(_HISTORY, EARLIEST)
+    is_history = reach <= store.alerts.history_until()
     store.alerts.save(replace(alert, announced=alert.stage) if is_history else alert)
 
 

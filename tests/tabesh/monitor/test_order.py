@@ -145,3 +145,18 @@ def test_bad_readings_stay_stored_and_stay_out_of_the_hour(station, rows, store)
     assert (reading["ghi"], reading["ghi_flag"].partition(":")[0]) == (4000, "bad")
     others = math.fsum(row[1] for row in spoiled[66:72]) - 4000
     assert (hour["ghi"], hour["coverage"]) == pytest.approx((others / 5, 5 / 6), abs=1e-3)
+
+
+def test_records_that_arrive_between_the_reading_of_two_days_are_no_gap(station, rows, tmp_path, monkeypatch):
+    def compute_while_more_arrives(*given):
+        if given[2] == station.site.day_of(instant(station, rows[0][0])):
+            with Store(tmp_path) as other:
+                add(station, other["test"], rows[PER_DAY - 5 : PER_DAY + 30])
+        return day.compute_day(*given)
+
+    monkeypatch.setattr("tabesh.monitor.load._RECORDS_AT_ONCE", 1)
+    monkeypatch.setattr("tabesh.monitor.compute_day", compute_while_more_arrives)
+    with Store(tmp_path) as whole:
+        add(station, whole["test"], rows[: PER_DAY - 5])
+        assert Monitor(station, whole["test"]).advance() == 3
+        assert whole["test"].alerts.touching(EARLIEST, LATEST) == []
