@@ -1,7 +1,7 @@
 """Readings in standard units on UTC, as they travel and are stored."""
 
-import itertools
 import math
+import operator
 from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
@@ -43,7 +43,7 @@ class Block:
 
     def spacing(self) -> int | None:
         """The seconds from one record to the next, if there are enough that agree."""
-        steps = Counter(later - earlier for earlier, later in itertools.pairwise(self.times[:2000]))
+        steps = Counter(map(operator.sub, self.times[1:2000], self.times))
         step, count = steps.most_common(1)[0] if steps else (0, 0)
         return step if step > 0 and count >= max(_EVIDENT_STEPS, 0.8 * steps.total()) else None
 

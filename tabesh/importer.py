@@ -15,7 +15,9 @@ from ingest.files.rows import RefusedLine, Rows
 from ingest.recorder import Recorder, check_stamp
 from ingest.records import EARLIEST, LATEST, YEARS, Block, Record, Remark, blocks_of, printable
 from ingest.store import StationStore
+from ingest.store.fresh import FreshBlock
 from ingest.store.log import KEPT
+from ingest.store.readings import Outcome
 from tabesh.station import Station
 
 _EXAMPLES = 10
@@ -37,11 +39,18 @@ class Summary:
 class Importer:
     """Give it a source's files in order of time: an interval or a repeated hour may span two of them."""
 
-    def __init__(self, station: Station, source: str, store: StationStore) -> None:
+    def __init__(
+        self,
+        station: Station,
+        source: str,
+        store: StationStore,
+        hand_over: Callable[[FreshBlock], None] | None = None,
+    ) -> None:
         self._name = source
         self._source = station.sources[source]
         self._store = store
         self._recorder = Recorder(source, self._source, station.place.utc_offset)
+        self._hand_over = hand_over
         self._place = ""
         self._logged: Counter[str] = Counter()
         self.summary = Summary()
@@ -62,6 +71,7 @@ class Importer:
         self._note(*(f"{rows.name}: {note}" for note in rows.notes))
         now = int(time.time())
         self.summary.refused += len(rows.refused)
+        fresh = None
         with self._store.transaction():
             self._set_aside(
                 [
@@ -74,7 +84,11 @@ class Importer:
             elif rows.lines:
                 block = self._recorder.block(rows.stamps, rows.values)
                 self._check_spacing(block, printable(rows.name))
-                self._add_block(block, lambda position: _place(rows, rows.lines[position]))
+                outcome = self._add_block(block, lambda position: _place(rows, rows.lines[position]))
+                if self._hand_over and outcome.all_new:
+                    fresh = FreshBlock.of(block, self._store.journal.latest())
+        if self._hand_over and fresh:  # only what has been committed
+            self._hand_over(fresh)
 
     def _add_samples(self, rows: Rows) -> None:
         records = []
@@ -88,18 +102,20 @@ class Importer:
         for block in blocks_of(records):
             self._add_block(block, lambda position: place)
 
-    def _add_block(self, block: Block, place: Callable[[int], str]) -> None:
+    def _add_block(self, block: Block, place: Callable[[int], str]) -> Outcome:
+        newest = max(block.times)
         with self._store.transaction():
             outcome = self._store.readings.add(block)
             if outcome.stored:
-                self._store.alerts.mark_as_history(min(max(block.times) + block.interval, int(time.time())))
+                self._store.alerts.mark_as_history(min(newest + block.interval, int(time.time())))
         summary = self.summary
         summary.stored += outcome.stored
         summary.known += outcome.known
         summary.conflicting += len(outcome.conflicts)
         summary.oldest = min(summary.oldest, min(block.times) - block.interval)
-        summary.newest = max(summary.newest, max(block.times))
+        summary.newest = max(summary.newest, newest)
         self._set_aside([replace(remark, place=place(at)) for at, remark in outcome.conflicts[:KEPT]])
+        return outcome
 
     def _set_aside(self, remarks: list[Remark]) -> None:
         """All of one kind. More than the log keeps would push out its own first entries on every import."""

@@ -13,9 +13,9 @@ from benchmarks.speed.measure import TABESH, Cost, Figure, run
 from tests.support import real_data, wait_for
 from tests.user import Owner, get_json
 
-_REPEATS = 3
+_REPEATS = 5
 _WEEK, _YEAR = "from=2017-06-15&to=2017-06-21", "from=2017&to=2017"
-# Each route, with the longest span that a page asks of it.
+# Each route, with the longest span and the columns that a page asks of it.
 _QUERIES = (
     "",
     f"/readings?{_WEEK}",
@@ -24,7 +24,7 @@ _QUERIES = (
     f"/daylight?{_YEAR}",
     f"/statistics?{_YEAR}",
     "/daily?from=2016&to=2017",
-    "/monthly",
+    "/monthly?columns=complete,ghi,dhi,temp_air,wind_speed",
     f"/alerts?{_YEAR}",
 )
 

@@ -40,8 +40,10 @@ def find_top(rows: Sequence[Row], wanted: Sequence[str]) -> Top:
 
 def is_record(row: Row, share: float = 0.5) -> bool:
     """Whether it looks more like readings than like words."""
+    if any(map(_is_time, row)):
+        return True
     cells = [cell for cell in row if cell.strip().lower() not in ("", "nan", "na")]
-    return any(map(_is_time, cells)) or sum(map(is_number, cells)) > share * len(cells)
+    return sum(map(is_number, cells)) > share * len(cells)
 
 
 def is_header(row: Row, wanted: Sequence[str]) -> bool:

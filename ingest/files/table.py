@@ -11,7 +11,7 @@ from ingest.text.cells import find_column
 from ingest.text.layout import Layout
 
 MAX_COLUMNS = 2000
-RUN = 10_000  # rows at a time
+RUN = 20_000  # rows at a time
 
 
 class NoTableError(TabeshError):

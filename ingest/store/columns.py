@@ -6,6 +6,7 @@ from itertools import chain
 import numpy as np
 from numpy.typing import NDArray
 
+from ingest.store.fresh import FreshBlock
 from ingest.store.readings import Readings, StoredSource, checked
 
 _SPAN = "FROM readings WHERE source = ? AND time > ? AND time <= ?"
@@ -15,32 +16,73 @@ _TOO_LARGE = 2**62  # SQLite clips at twice this
 _MISSING = _TOO_LARGE - 1  # no float of that size is odd
 
 _Table = NDArray[np.float64]
+_Span = tuple[int, int, int]  # the parameters of `_SPAN`
 
 
 def read_columns(
-    readings: Readings, source: StoredSource, channels: Sequence[str], after: int, until: int, *, exact: bool
+    readings: Readings,
+    source: StoredSource,
+    channels: Sequence[str],
+    after: int,
+    until: int,
+    *,
+    exact: bool,
+    fresh: Sequence[FreshBlock] = (),
 ) -> _Table:
     """A row each for time, interval, whether the record is a mean of several samples, and the channels.
 
-    Unless they must be ``exact``, the values are rounded to six decimals.
+    Unless they must be ``exact``, the values are rounded to six decimals. ``fresh`` blocks never change the
+    result, and are used if they prove to hold all of it.
     """
     span = source.id, after, until
     if exact:
         return _row_by_row(readings, channels, span)
-    if (table := _in_one_piece(readings, channels, span)) is None:
-        table = _row_by_row(readings, channels, span)
-        table[3:] = np.trunc(table[3:] * (_SCALE * _FINER))
-    table[3:] = np.rint(table[3:] / _FINER) / _SCALE
+    near = [b for b in fresh if b.source == source.name and b.times[0] <= until and b.times[-1] > after]
+    blocks = [block for block in near if block.sequence in readings.unamended()]
+    table = _at_hand(readings, blocks, channels, span) if blocks else None
+    if table is None:
+        table = _in_one_piece(readings, channels, span)
+    if table is None:
+        table = _scaled(_row_by_row(readings, channels, span))
+    table[3:] = np.rint(table[3:] / _FINER) / _SCALE + 0.0
     return table
 
 
-def _row_by_row(readings: Readings, channels: Sequence[str], span: tuple[int, int, int]) -> _Table:
+def _scaled(table: _Table) -> _Table:
+    table[3:] = np.trunc(table[3:] * (_SCALE * _FINER))
+    return table
+
+
+def _at_hand(
+    readings: Readings, blocks: Sequence[FreshBlock], channels: Sequence[str], span: _Span
+) -> _Table | None:
+    """Scaled. The store has the blocks' records just so. If it has no more of them, they are the answer."""
+    parts = []
+    for block in blocks:
+        time = np.asarray(block.times)
+        (inside,) = ((time > span[1]) & (time <= span[2])).nonzero()
+        part = np.full((3 + len(channels), len(inside)), np.nan)
+        part[0], part[1], part[2] = time[inside], block.interval, 0
+        for row, name in zip(part[3:], channels, strict=True):
+            if name in block.values:
+                row[:] = np.asarray(block.values[name])[inside]
+        parts.append(part)
+    table = np.concatenate(parts, axis=1)
+    whole = table.shape[1] == readings.db.value(f"SELECT count(*) {_SPAN}", *span)
+    return _scaled(table) if whole and _in_order(table[0]) else None
+
+
+def _in_order(time: NDArray[np.number]) -> bool:
+    return bool((time[1:] > time[:-1]).all())
+
+
+def _row_by_row(readings: Readings, channels: Sequence[str], span: _Span) -> _Table:
     columns = ", ".join(["time, interval, spreads NOT NULL", *checked(channels)])
     rows = readings.db.rows(f"SELECT {columns} {_SPAN} ORDER BY time", *span)
     return np.fromiter(chain.from_iterable(rows), np.float64).reshape(-1, 3 + len(channels)).T.copy()
 
 
-def _in_one_piece(readings: Readings, channels: Sequence[str], span: tuple[int, int, int]) -> _Table | None:
+def _in_one_piece(readings: Readings, channels: Sequence[str], span: _Span) -> _Table | None:
     """Each column as one text of whole numbers, which is over twice as fast as an object for each cell.
 
     The values come scaled. None if they do not fit.
@@ -53,7 +95,7 @@ def _in_one_piece(readings: Readings, channels: Sequence[str], span: tuple[int, 
     lists = (text[1:-1].replace("null", str(_MISSING)) if "n" in text else text[1:-1] for text in texts)
     whole = np.array([np.fromstring(numbers, np.int64, sep=",") for numbers in lists])
     time, kind, values = whole[0], whole[1], whole[2:]
-    in_order = (time[1:] > time[:-1]).all()  # SQLite goes by the key, but does not promise it
-    if not in_order or values.max(initial=0) >= _TOO_LARGE or values.min(initial=0) <= -_TOO_LARGE:
+    # SQLite goes through the rows by their key, but does not promise it.
+    if not _in_order(time) or values.max(initial=0) >= _TOO_LARGE or values.min(initial=0) <= -_TOO_LARGE:
         return None
     return np.concatenate([[time, kind >> 1, kind & 1], np.where(values == _MISSING, np.nan, values)])

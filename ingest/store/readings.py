@@ -12,8 +12,10 @@ from ingest.database import Database
 from ingest.records import Block, Record, Remark, Spread
 from ingest.store.journal import READINGS_SPAN, Journal
 from ingest.store.newest import newest_time
+from ingest.store.state import State
 from ingest.times import isoformat
 
+_AMENDED = "readings amended"
 _SAME = 1e-6  # relative; a 32-bit float and its seven-digit text are one value
 
 
@@ -35,6 +37,7 @@ class Outcome:
     stored: int = 0  # new records, and known ones that gained a channel
     known: int = 0
     conflicts: list[Conflict] = field(default_factory=list)
+    all_new: bool = True
 
 
 @dataclass
@@ -42,6 +45,7 @@ class Readings:
     db: Database
     station: str
     journal: Journal
+    state: State
 
     def add(self, block: Block) -> Outcome:
         names = [name for name in CHANNELS if name in block.values]
@@ -58,6 +62,7 @@ class Readings:
             )
             outcome = Outcome(stored=inserted)
             if inserted < len(block.times):
+                outcome.all_new = False
                 self._compare(source.id, block, names, outcome)
             if outcome.stored:
                 self.db.run(
@@ -69,7 +74,13 @@ class Readings:
                     source.id,
                 )
                 self.journal.note("readings", _hours(block.times))
+            if outcome.stored > inserted:
+                self.state.set(_AMENDED, self.journal.latest())
         return outcome
+
+    def unamended(self) -> range:
+        """The part of the journal, up to its end, in which records have only been added."""
+        return range(self.state.get(_AMENDED, 0) + 1, self.journal.latest() + 1)
 
     def sources(self, order: Iterable[str] = ()) -> list[StoredSource]:
         """Those named in ``order`` come first, in that order."""

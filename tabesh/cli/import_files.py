@@ -1,4 +1,5 @@
-import os
+import contextlib
+from collections.abc import Iterator
 from pathlib import Path
 from typing import Annotated
 
@@ -29,11 +30,11 @@ def command(
     """
     station, folder = load_station(config), data_folder(config, data_dir)
     name, paths = choose_source(station.sources, source), [path for given in files for path in _expand(given)]
-    large = sum(path.stat().st_size for path in paths) > _WORTH_A_PROCESS and (os.cpu_count() or 1) > 1
+    large = sum(path.stat().st_size for path in paths) > _WORTH_A_PROCESS
     Store(folder).close()  # what keeps it from opening is said once, and before any work
     # Either holds the lock that keeps a running service from finding gaps between files still to come.
-    with monitor_alongside(config, folder) if large else monitor_lock(folder), Store(folder) as whole:
-        importer = Importer(station, name, whole[station.id])
+    with monitor_alongside(config, folder) if large else _alone(folder) as hand_over, Store(folder) as whole:
+        importer = Importer(station, name, whole[station.id], hand_over)
         failures = _read_all(importer, paths)
         summary = importer.finish()
         from tabesh.cli.stored import recompute  # loads numpy, which the reading should not wait for
@@ -49,6 +50,12 @@ def command(
         raise TabeshError(
             "No row could be stored." if summary.refused else "There are no readings in what was given."
         )
+
+
+@contextlib.contextmanager
+def _alone(folder: Path) -> Iterator[None]:
+    with monitor_lock(folder):
+        yield
 
 
 def _expand(given: Path) -> list[Path]:

@@ -16,6 +16,7 @@ import analysis
 from analysis.sky import LONGEST_INTERVAL
 from ingest.records import EARLIEST, LATEST
 from ingest.store import StationStore
+from ingest.store.fresh import Fresh, nothing_fresh
 from ingest.store.journal import READINGS_SPAN
 from tabesh.monitor.day import DayResult, compute_day, save_days
 from tabesh.monitor.load import load_days
@@ -34,10 +35,17 @@ Progress = Callable[[int, int], None]
 class Monitor:
     """Only one may work on a store at a time: hold `tabesh.locks.monitor_lock` around each call."""
 
-    def __init__(self, station: Station, store: StationStore, clock: Callable[[], float] = time.time) -> None:
+    def __init__(
+        self,
+        station: Station,
+        store: StationStore,
+        clock: Callable[[], float] = time.time,
+        fresh: Fresh = nothing_fresh,
+    ) -> None:
         self._station = station
         self._store = store
         self._clock = clock
+        self._fresh = fresh
         self._basis = _basis(station)
 
     def catch_up(self, progress: Progress | None = None) -> None:
@@ -78,7 +86,7 @@ class Monitor:
         corrections = [c for c in store.corrections.in_force() if c.changes_data]
         memory = store.days.memory_until(days[0] - 1)
         results, deadline = [], time.monotonic() + _SECONDS_FOR_A_COMMIT
-        for day, measured in zip(days, load_days(self._station, store, days), strict=True):
+        for day, measured in zip(days, load_days(self._station, store, days, self._fresh), strict=True):
             results.append(compute_day(self._station, measured, day, memory, corrections, now))
             memory = results[-1].memory
             if time.monotonic() > deadline:

@@ -12,6 +12,7 @@ from ingest.records import LATEST
 from ingest.store import StationStore
 from ingest.store.columns import read_columns
 from ingest.store.corrections import Correction
+from ingest.store.fresh import Fresh, FreshBlock
 from tabesh.station import Station
 
 _RECORDS_AT_ONCE = 7_200
@@ -36,23 +37,36 @@ def load_series(
     return _series(station, _read(station, store, start, end, exact=exact), start, end)
 
 
-def load_days(station: Station, store: StationStore, days: range) -> Iterator[dict[str, Series]]:
+def load_days(
+    station: Station, store: StationStore, days: range, fresh: Fresh
+) -> Iterator[dict[str, Series]]:
     """`load_series` for each day, with fewer queries."""
     midnight = station.site.midnight
     interval = min((source.interval for source in station.sources.values()), default=DAY)
     size = max(_RECORDS_AT_ONCE * interval // DAY, 1)
     for part in (days[first : first + size] for first in range(0, len(days), size)):
-        stored = _read(station, store, midnight(part.start), midnight(part.stop), exact=False)
+        start, end = midnight(part.start), midnight(part.stop)
+        stored = _read(station, store, start, end, fresh=fresh(end + LONGEST_INTERVAL))
         for day in part:
             yield _series(station, stored, midnight(day), midnight(day + 1))
 
 
-def _read(station: Station, store: StationStore, start: int, end: int, *, exact: bool) -> list[_Stored]:
+def _read(
+    station: Station,
+    store: StationStore,
+    start: int,
+    end: int,
+    *,
+    exact: bool = False,
+    fresh: Sequence[FreshBlock] = (),
+) -> list[_Stored]:
     stored = []
     for source in store.readings.sources(station.sources):
         channels = [name for name in source.channels if name in station.channels]
         reach = min(source.longest_interval, LONGEST_INTERVAL)
-        table = read_columns(store.readings, source, channels, start - reach, end + reach, exact=exact)
+        table = read_columns(
+            store.readings, source, channels, start - reach, end + reach, exact=exact, fresh=fresh
+        )
         if source.longest_interval > LONGEST_INTERVAL:
             table = table[:, table[1] <= LONGEST_INTERVAL]
         instants = source.name in station.sources and station.sources[source.name].stamp == "instant"
