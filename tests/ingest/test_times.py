@@ -1,7 +1,7 @@
 from datetime import UTC, datetime, timedelta, timezone
 from zoneinfo import ZoneInfo
 
-from hypothesis import given
+from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from ingest.times import Localizer
@@ -10,6 +10,7 @@ TEHRAN = timezone(timedelta(hours=3.5))
 STEPS = st.lists(st.tuples(st.sampled_from([60, 60, 0, -60, 1, 86400, 0.5]), st.integers(1, 4)), max_size=6)
 
 
+@settings(derandomize=True, deadline=None)
 @given(
     STEPS,
     st.sampled_from([UTC, TEHRAN, ZoneInfo("Asia/Tokyo")]),

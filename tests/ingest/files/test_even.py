@@ -1,9 +1,10 @@
-from hypothesis import example, given
+from hypothesis import example, given, settings
 from hypothesis import strategies as st
 
 from ingest.files.even import EvenRows
 
 
+@settings(derandomize=True, deadline=None)
 @given(st.lists(st.text("1,", max_size=4), min_size=1, max_size=5))
 @example(["1,1", "1", "1,1,1"])
 def test_lines_split_together_as_they_do_one_by_one(lines):

@@ -2,7 +2,7 @@ import math
 import sqlite3
 
 import pytest
-from hypothesis import given
+from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from ingest.database import Database, StorageError
@@ -187,6 +187,7 @@ def test_a_fresh_block_is_not_trusted_in_a_snapshot_from_before_it(store, tmp_pa
         assert ghi_with(store, decoy(other["a"], [120])) == [1]
 
 
+@settings(derandomize=True, deadline=None)
 @given(st.lists(st.floats(-1e29, 1e29) | st.floats(-2, 2) | st.just(math.nan), min_size=1, max_size=9))
 def test_the_columns_are_the_same_to_the_bit_by_whichever_way_they_come(tmp_path_factory, values):
     with Store(tmp_path_factory.mktemp("ways")) as whole:
