@@ -10,13 +10,13 @@ from typing import Any, Literal
 from ingest.database import Database
 from ingest.store.journal import Journal
 from ingest.store.newest import newest_time
+from ingest.times import HOUR
 
 Row = Mapping[str, Any]
 Runs = Mapping[str, Sequence[tuple[int, int, str]]]
 """By channel: the times of the first and last reading of each run with one flag, and that flag."""
 
 QUALITIES = ("good", "not_testable", "suspect", "bad")
-_HOUR = 3600
 _AFTER_THE_LAST: Row = {"time": float("inf"), "runs": "{}"}
 
 
@@ -90,7 +90,7 @@ class Flags(Derived):
         return [{"time": hour, "runs": f"{{{','.join(hours[hour])}}}"} for hour in sorted(hours)]
 
     def lookup(self, after: int, until: int) -> "FlagLookup":
-        return FlagLookup(self.between(after, until + _HOUR))
+        return FlagLookup(self.between(after, until + HOUR))
 
 
 class FlagLookup:
