@@ -12,6 +12,7 @@ EARLIEST, LATEST = -(2**31), 2**32  # seconds since 1970, before and after all o
 LARGEST = 1e30  # beyond it a value is a logger's mark for an error, and sums of it would overflow
 _EVIDENT_STEPS = 20
 KEPT_BYTES = 2000  # of one refused input
+_JOINERS = "\u200c\u200d"  # part of the spelling of Persian words
 
 
 class Spread(NamedTuple):
@@ -86,4 +87,7 @@ def printable(data: bytes | str) -> str:
         if isinstance(data, bytes)
         else data[:KEPT_BYTES]
     )
-    return "".join(char if char.isprintable() else char.encode("unicode_escape").decode() for char in text)
+    return "".join(
+        char if char.isprintable() or char in _JOINERS else char.encode("unicode_escape").decode()
+        for char in text
+    )
