@@ -70,9 +70,12 @@ class Table(Protocol):
 
 
 def joined(pieces: Iterable[Rows]) -> Iterator[Rows]:
-    """Small runs of one table, joined into runs of about `RUN` rows."""
+    """Small runs of one table, joined into runs that stay under `RUN` rows."""
     run = None
     for piece in pieces:
+        if run is not None and _size(run) + _size(piece) >= RUN:
+            yield run
+            run = None
         if run is None:
             run = piece
         else:
@@ -82,8 +85,9 @@ def joined(pieces: Iterable[Rows]) -> Iterator[Rows]:
             run.notes += piece.notes
             for channel, values in piece.values.items():
                 run.values[channel] += values
-        if len(run.lines) + len(run.refused) >= RUN:
-            yield run
-            run = None
     if run is not None:
         yield run
+
+
+def _size(rows: Rows) -> int:
+    return len(rows.lines) + len(rows.refused)
