@@ -13,7 +13,7 @@ from typing import Any
 from ingest.errors import TabeshError
 from ingest.files.convert import Batch
 from ingest.files.grid import HEAD
-from ingest.files.header import reach
+from ingest.files.header import filled, is_record, reach
 from ingest.files.table import MAX_COLUMNS, NoTableError
 from ingest.files.unpack import Member, check_archive, is_workbook
 from ingest.section import suggest
@@ -88,7 +88,11 @@ def _batches(sheet: Any) -> Iterator[Batch]:
             return
         # A sheet keeps no empty cells at the end of a row, and its rows cannot be cut off.
         width = width or max(map(reach, rows.values()))
-        yield Batch(list(rows), [(row + [""] * width)[:width] for row in rows.values()])
+        for line, row in rows.items():
+            if len(row) > width and filled(row) > width and not is_record(row):  # a wider header
+                width = reach(row)
+            rows[line] = (row + [""] * width)[:width]
+        yield Batch(list(rows), list(rows.values()))
 
 
 def _text(value: object) -> str:

@@ -179,3 +179,11 @@ def test_a_damaged_archive_never_gives_another_value_in_silence(read, is_zip, at
     with contextlib.suppress(TabeshError):
         result = read(bytes(data))
         assert result.rows == [ROW] or result.refused
+
+
+def test_a_sheet_may_gain_a_column_far_down(read):
+    start = datetime(2024, 3, 13)
+    rows = [["time", "ghi", "dhi"], *([start + timedelta(minutes=n), 1, 2] for n in range(1100))]
+    rows += [["time", "temp", "ghi", "dhi"], [datetime(2024, 3, 15), 20, 3, 4]]
+    result = read(workbook(Data=rows))
+    assert (len(result.rows), result.rows[-1]) == (1101, ("2024-03-15 00:00:00", 3, 4))
