@@ -12,6 +12,7 @@ from ingest.files.header import (
     find_top,
     is_header,
     is_record,
+    may_be_record,
     reach,
     records_under_one_header,
     row_key,
@@ -105,7 +106,7 @@ class Converter:
         row = batch.rows[index]
         if not any(map(str.strip, row)) or self._other_array(row, batch.lines[index], out):
             return
-        if (self._headings or not self._planned) and is_record(row):
+        if (self._headings or not self._planned) and self._ends_header(row):
             self._follow_header(batch, index, out)
         try:
             if self._lost:
@@ -200,6 +201,9 @@ class Converter:
 
     def _is_header(self, row: Row) -> bool:
         return 2 * filled(row) >= self._plan.least and is_header(row, self._request.names)
+
+    def _ends_header(self, row: Row) -> bool:
+        return is_record(row) or (may_be_record(row) and reach(row) >= min(self._plan.least, 3))
 
     def _follow_header(self, batch: Batch, index: int, out: Rows) -> None:
         samples = records_under_one_header(batch.rows[index : index + 200], self._request.names)

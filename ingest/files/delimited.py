@@ -97,7 +97,9 @@ def _join_wrapped(texts: list[str], delimiter: str) -> list[str]:
         if texts[first].count('"') % 2 == 0:
             continue
         for last in range(first + 1, min(first + 50, len(texts))):
-            if is_record(split(texts[last].partition('"')[0] or texts[last], delimiter)):
+            closes = texts[last].count('"') % 2
+            inside = texts[last].partition('"')[0] if closes else texts[last]
+            if is_record(split(inside or texts[last], delimiter)):
                 break
             if " ".join(texts[first : last + 1]).count('"') % 2 == 0:
                 texts[first : last + 1] = [" ".join(texts[first : last + 1]), *[""] * (last - first)]

@@ -5,8 +5,8 @@ from collections.abc import Callable, Iterator
 from dataclasses import replace
 
 from ingest.files.convert import Batch, Converter
-from ingest.files.header import Row, find_top, reach, records_under_one_header
-from ingest.files.plan import make_plan
+from ingest.files.header import Row, Top, find_top, may_be_record, reach, records_under_one_header
+from ingest.files.plan import Plan, make_plan
 from ingest.files.rows import RefusedLine, Rows
 from ingest.files.survey import Survey
 from ingest.files.table import EmptyError, NoTableError, Request, joined
@@ -33,21 +33,17 @@ class Grid:
         self._batches = batches
         self._request = request
         lines, head, full = _head(batches())
-        top = find_top(head, request.names)
-        samples = records_under_one_header(head[top.body : top.body + _SAMPLES], request.names)
-        if not samples and top.names is None:
-            raise NoTableError("It holds no readings.") if head else EmptyError("It is empty.")
-        plan = make_plan(top.names, samples, request, spaced=delimiter == " ")
+        top, samples, plan = _understand(head, request, spaced=delimiter == " ")
         self._top = head[: top.body]
         self.first_line = lines[top.body] if top.body < len(lines) else lines[-1] + 1
         self.names, self.units = plan.names, top.units
 
-        survey = Survey(plan, request.layout, head[top.body :])
+        survey = Survey(plan, request.layout, head[top.body :], commas_possible=delimiter not in (",", None))
         if survey.open_questions:
             for batch in batches():
                 survey.add(batch.after(lines[-1] + 1).rows)
         self._plan = replace(plan, stamps=replace(plan.stamps, order=survey.date_order()))
-        self._numbers = survey.numbers(commas_possible=delimiter not in (",", None))
+        self._numbers = survey.numbers()
         # Whether rows that are yet to be written can be read in the same way.
         self.settled = full and not (survey.has_dates_to_order and not self._plan.stamps.order)
 
@@ -68,22 +64,15 @@ class Grid:
         stray = [
             self._above.refusal(index, "The row stands above the header")
             for index, row in enumerate(self._above.rows)
-            if reach(row) >= self._plan.least and self._has_stamp(row)
+            if reach(row) >= self._plan.least and self._plan.has_stamp(row)
         ]
         return Rows(
             self._name, values={key: [] for key in self._plan.columns}, refused=stray, notes=self.notes
         )
 
-    def _has_stamp(self, row: Row) -> bool:
-        try:
-            self._plan.stamps.parse(row)
-        except ValueError:
-            return False
-        return True
-
     def _check(self, samples: list[Row], delimiter: str | None) -> None:
         plan = self._plan
-        if len(samples) > 1 and not any(map(self._has_stamp, samples)):
+        if len(samples) > 1 and not any(map(plan.has_stamp, samples)):
             try:
                 plan.stamps.parse(samples[0])
             except ValueError as error:
@@ -128,6 +117,27 @@ class Grid:
         zone = plan.stamps.zone
         if zone and isinstance(source, Source) and source.zone.utcoffset(None) != zone.utcoffset(None):
             yield f"The header puts the stamps in {zone}, which counts instead of the source's clock."
+
+
+def _understand(head: list[Row], request: Request, *, spaced: bool) -> tuple[Top, list[Row], Plan]:
+    """The top, samples of the readings, and their plan. A row with a stamp is one, however wordy it is."""
+
+    def planned(top: Top) -> tuple[list[Row], Plan]:
+        samples = records_under_one_header(head[top.body : top.body + _SAMPLES], request.names)
+        if not samples and top.names is None:
+            raise NoTableError("It holds no readings.") if head else EmptyError("It is empty.")
+        return samples, make_plan(top.names, samples, request, spaced=spaced)
+
+    top = find_top(head, request.names)
+    wordy = [index for index in range(top.header + 1, top.body) if may_be_record(head[index])]
+    if len(wordy) > len(head) - top.body:
+        top = top._replace(body=wordy[0])
+    samples, plan = planned(top)
+    if top.names and plan.has_stamp(top.names):
+        top = Top(None, None, -1, top.header)
+        samples, plan = planned(top)
+    stamped = (index for index in range(top.header + 1, top.body) if plan.has_stamp(head[index]))
+    return top._replace(body=next(stamped, top.body)), samples, plan
 
 
 def _head(batches: Iterator[Batch]) -> tuple[list[int], list[Row], bool]:

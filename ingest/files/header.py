@@ -46,6 +46,11 @@ def is_record(row: Row, share: float = 0.5) -> bool:
     return sum(map(is_number, cells)) > share * len(cells)
 
 
+def may_be_record(row: Row) -> bool:
+    """Readings are mostly words where they have flags, and a stamp of a form that is not told at sight."""
+    return filled(row) > 1 and any(map(is_number, row)) and not row[0].lstrip().startswith(("#", "TOA5"))
+
+
 def is_header(row: Row, wanted: Sequence[str]) -> bool:
     """Whether a row among the readings names the columns anew."""
     if is_record(row) or filled(row) < 2:
@@ -55,7 +60,11 @@ def is_header(row: Row, wanted: Sequence[str]) -> bool:
 
 
 def records_under_one_header(rows: Iterable[Row], wanted: Sequence[str]) -> list[Row]:
-    return list(filter(is_record, takewhile(lambda row: not is_header(row, wanted), rows)))
+    """The rows that look like readings, or where few do, all that may be."""
+    under = list(takewhile(lambda row: not is_header(row, wanted), rows))
+    records = list(filter(is_record, under))
+    wordy = list(filter(may_be_record, under))
+    return wordy if len(wordy) > 2 * len(records) else records
 
 
 def row_key(row: Row) -> tuple[str, ...]:
@@ -78,12 +87,20 @@ def usual(counts: Sequence[int], preferred: int = 0) -> int:
 
 
 def _row_with(rows: Sequence[Row], wanted: Sequence[str]) -> int | None:
-    """The first of the rows that have most of the names. A legend above the table has one in each row."""
+    """The first of the rows that have most of the names, but a header with no readings yields to the next.
+
+    A legend above the table has one name in each row.
+    """
     scores = {}
     for index, row in enumerate(rows[: _first_run(rows, 5) + 1] if wanted else ()):
         if found := sum(bool(matching_columns(name, row)) for name in wanted):
             scores[index] = (found, not is_record(row), any(map(name_role, row)), min(filled(row), 3))
-    return max(scores, key=scores.__getitem__, default=None)
+    first = max(scores, key=scores.__getitem__, default=None)
+    if first is None:
+        return None
+    below = range(first + 1, len(rows))
+    words = takewhile(lambda index: not (is_record(rows[index]) or may_be_record(rows[index])), below)
+    return max((index for index in words if scores.get(index) == scores[first]), default=first)
 
 
 def _likeliest_header(rows: Sequence[Row]) -> int:

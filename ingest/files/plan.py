@@ -27,6 +27,13 @@ class Plan:
     array_id: str | None = None
     spaced: bool = False  # cells are parted by runs of spaces, so an empty one leaves no trace
 
+    def has_stamp(self, row: Row) -> bool:
+        try:
+            self.stamps.parse(row)
+        except ValueError:
+            return False
+        return True
+
 
 def make_plan(names: Row | None, samples: Sequence[Row], request: Request, *, spaced: bool = False) -> Plan:
     """Raises ValueError, with the setting that would help."""

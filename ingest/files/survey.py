@@ -15,9 +15,10 @@ _WORDS = {"dmy": "day first", "mdy": "month first", "ymd": "year first"}
 
 
 class Survey:
-    def __init__(self, plan: Plan, layout: Layout, head: Sequence[Row]) -> None:
+    def __init__(self, plan: Plan, layout: Layout, head: Sequence[Row], *, commas_possible: bool) -> None:
         self._plan = plan
         self._layout = layout
+        self._commas_possible = commas_possible  # as decimal marks
         self._dates: Counter[str] = Counter()
         self._dated_rows = 0
         self._marks: Counter[str | None] = Counter()
@@ -32,7 +33,8 @@ class Survey:
     @property
     def open_questions(self) -> bool:
         """Whether the rows after the head could change how it is read."""
-        doubt = self._marks[","] or (self._two_ways and not self._marks["."]) or "," in self._two_ways
+        unproven = not self._marks["."] and (self._two_ways or self._commas_possible)
+        doubt = self._marks[","] or unproven or "," in self._two_ways
         return self._dated or (self._layout.decimal is None and bool(doubt))
 
     @property
@@ -58,14 +60,16 @@ class Survey:
         self._two_ways = two_ways | self._two_ways
         self._hundreds |= "." in two_ways and any(len(cell) == 3 and cell.isdigit() for cell in cells)
 
-    def numbers(self, *, commas_possible: bool) -> Numbers:
+    def numbers(self) -> Numbers:
         """Raises ValueError if nothing in the table tells 1,234 from 1.234."""
         missing, points, commas = self._layout.missing, self._marks["."], self._marks[","]
         if self._layout.decimal:
             return Numbers(missing, self._layout.decimal)
         if points or commas:
             return Numbers(missing, "," if commas > points else ".", mixed=bool(points and commas))
-        doubtful = self._two_ways.get(",") or (commas_possible and self._hundreds and self._two_ways["."])
+        doubtful = self._two_ways.get(",") or (
+            self._commas_possible and self._hundreds and self._two_ways["."]
+        )
         if doubtful:
             raise ValueError(
                 f"Nothing shows whether {doubtful} has a decimal mark or is in thousands. "

@@ -74,9 +74,12 @@ class Stamps:
     def _iso(self, cells: list[str]) -> list[datetime]:
         # fromisoformat takes more than it should, so each cell must have the very shape of the first.
         match = _ISO.fullmatch(cells[0])
-        shapes = ("\n".join(cells) + "\n").translate(_DIGITS_TO_ZERO)
+        text = "\n".join(cells) + "\n"
+        shapes = text.translate(_DIGITS_TO_ZERO)
         if not match or shapes != (cells[0].translate(_DIGITS_TO_ZERO) + "\n") * len(cells):
             raise ValueError("not all alike")
+        if match[1] and text.count(match[1] + "\n") < len(cells) and not all(map(_ISO.fullmatch, cells)):
+            raise ValueError("not an offset")
         if int(min(cells)[:4]) not in dates.YEARS or int(max(cells)[:4]) not in dates.YEARS:
             raise ValueError("not Gregorian")
         if self.zone and not match[1]:

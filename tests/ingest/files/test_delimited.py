@@ -317,3 +317,57 @@ def test_any_cells_give_rows_or_a_message(read, rows, delimiter, by_number):
 def test_a_name_with_a_very_long_run_of_spaces_still_gives_its_zone(read):
     result = read(f"time{' ' * 99_000}(UTC + 2),ghi,dhi\n2024-03-13 12:00,1,2\n")
     assert result.rows == [("2024-03-13 12:00:00+02:00", 1, 2)]
+
+
+CTIME = "%a %b %d %H:%M:%S %Y"
+
+
+@pytest.mark.parametrize("header", [HEADER.replace("\n", ",a,b,c,d\n"), ""])
+@pytest.mark.parametrize(
+    ("stamps", "keys"),
+    [
+        (["1710331200", "1710331260", "1710331320"], {}),
+        ([f"Wed Mar 13 12:0{n}:00 2024" for n in range(3)], {"time_format": CTIME}),
+    ],
+)
+def test_rows_that_are_mostly_flags_are_readings(read, header, stamps, keys):
+    text = header + "".join(f"{stamp},{n}.5,7,OK,OK,good,dry\n" for n, stamp in enumerate(stamps))
+    result = read(text, BY_NUMBER, **keys)
+    rows = [(stamp[:19], *values) for stamp, *values in result.rows]
+    assert rows == [(f"2024-03-13 12:0{n}:00", n + 0.5, 7) for n in range(3)]
+    assert not result.refused
+
+
+def test_first_rows_with_few_numbers_are_not_taken_for_units(read):
+    rows = ["00:00 2024,1,---", "01:00 2024,2,5", "02:00 2024,3,6"]
+    result = read(HEADER + "".join(f"Wed Mar 13 12:{row}\n" for row in rows), time_format=CTIME)
+    assert [row[1:] for row in result.rows] == [(1, None), (2, 5), (3, 6)]
+
+
+def test_another_header_is_followed_among_rows_that_are_mostly_words(read):
+    text = "time,ghi,dhi,flag\nWed Mar 13 12:00:00 2024,800,70,OK\n"
+    text += "time,dhi,ghi,flag\nWed Mar 13 12:01:00 2024,71,801,OK\n"
+    assert [row[1:] for row in read(text, time_format=CTIME).rows] == [(800, 70), (801, 71)]
+
+
+@pytest.mark.parametrize("before", ["", "time,dhi,ghi\n2024-03-13 11:59,70,800\n"])
+def test_of_two_headers_without_readings_between_the_second_counts(read, before):
+    assert read(before + "time,dhi,ghi\n" + CLEAN).rows[-3:] == EXPECTED
+
+
+def test_two_stray_quotes_swallow_no_rows_with_quoted_stamps(read):
+    notes = ["", '"wiped', "", "", '5" of snow', ""]
+    rows = "".join(f'Roof,"2024-03-13 12:0{n}",{n},7,{note}\n' for n, note in enumerate(notes))
+    assert [row[1] for row in read("site,time,ghi,dhi,note\n" + rows).rows] == [0, 1, 2, 3, 4, 5]
+
+
+def test_a_decimal_comma_counts_after_a_night_of_whole_numbers(read):
+    night = minutes(1100, "%Y-%m-%d %H:%M;0;0\n")
+    result = read(f"time;ghi;dhi\n{night}2024-03-02 12:00;1.012;80,5\n")
+    assert result.rows[-1] == ("2024-03-02 12:00:00", 1012, 80.5)
+
+
+@pytest.mark.parametrize("offset", ["+23:00", "+03:75"])
+def test_an_impossible_offset_is_refused_among_sound_ones(read, offset):
+    result = read(f"{HEADER}2024-03-13T12:00+03:30,1,2\n2024-03-13T12:01{offset},3,4\n")
+    assert (result.lines, list(result.refused)) == ([2], [3])
