@@ -23,7 +23,7 @@ def ratio(numerator: ArrayLike, denominator: ArrayLike, otherwise: float = np.na
     """The quotient where the denominator is above zero, and ``otherwise`` elsewhere."""
     bottom = floats(denominator)
     defined = bottom > 0
-    quotient = floats(np.divide(numerator, np.where(defined, bottom, np.nan)))
+    quotient = floats(floats(numerator) / np.where(defined, bottom, np.nan))
     return quotient if math.isnan(otherwise) else np.where(defined, quotient, otherwise)
 
 

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
-from analysis.arrays import Floats, floats, within
+from analysis.arrays import Floats, floats
 
 
 class Direction(NamedTuple):
@@ -15,7 +15,7 @@ class Direction(NamedTuple):
 
     @property
     def zenith(self) -> Floats:
-        return floats(np.degrees(np.arccos(within(self.up, -1, 1))))
+        return floats(np.degrees(np.arccos(np.clip(self.up, -1, 1))))
 
     @property
     def azimuth(self) -> Floats:
@@ -25,12 +25,11 @@ class Direction(NamedTuple):
 
 def towards_sun(latitude: ArrayLike, declination: ArrayLike, hour_angle: ArrayLike) -> Direction:
     phi, delta, omega = (np.radians(floats(angle)) for angle in (latitude, declination, hour_angle))
-    sin_phi, cos_phi, sin_delta, cos_delta = np.sin(phi), np.cos(phi), np.sin(delta), np.cos(delta)
-    meridian = cos_delta * np.cos(omega)
+    meridian = np.cos(delta) * np.cos(omega)
     return Direction(
-        east=-cos_delta * np.sin(omega),
-        north=cos_phi * sin_delta - sin_phi * meridian,
-        up=sin_phi * sin_delta + cos_phi * meridian,
+        east=-np.cos(delta) * np.sin(omega),
+        north=np.cos(phi) * np.sin(delta) - np.sin(phi) * meridian,
+        up=np.sin(phi) * np.sin(delta) + np.cos(phi) * meridian,
     )
 
 

@@ -10,7 +10,6 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from analysis.arrays import DAY, Floats, epoch_seconds, floats, within
-from analysis.geometry import towards_sun
 
 __all__ = [
     "SOLAR_CONSTANT",
@@ -41,13 +40,22 @@ def position(times: Any, latitude: float, longitude: float) -> Position:
     days = (epoch_seconds(times) - _J2000) / DAY
     anomaly = np.radians(357.528 + 0.9856003 * days)
     ecliptic = np.radians(280.460 + 0.9856474 * days + 1.915 * np.sin(anomaly) + 0.020 * np.sin(2 * anomaly))
-    obliquity, sine = np.radians(23.439 - 4e-7 * days), np.sin(ecliptic)
-    declination = np.degrees(np.arcsin(np.sin(obliquity) * sine))
-    right_ascension = np.degrees(np.arctan2(np.cos(obliquity) * sine, np.cos(ecliptic)))
+    obliquity = np.radians(23.439 - 4e-7 * days)
+    declination = np.arcsin(np.sin(obliquity) * np.sin(ecliptic))
+    right_ascension = np.degrees(np.arctan2(np.cos(obliquity) * np.sin(ecliptic), np.cos(ecliptic)))
     sidereal = 15 * (6.697375 + 0.0657098242 * days + 24 * ((days + 0.5) % 1))
     hour_angle = (sidereal + longitude - right_ascension + 180) % 360 - 180
-    direction = towards_sun(latitude, declination, hour_angle)
-    return Position(direction.zenith, direction.azimuth, declination, hour_angle)
+
+    phi, omega = np.radians(latitude), np.radians(hour_angle)
+    up = np.sin(phi) * np.sin(declination) + np.cos(phi) * np.cos(declination) * np.cos(omega)
+    north = np.cos(phi) * np.sin(declination) - np.sin(phi) * np.cos(declination) * np.cos(omega)
+    east = -np.cos(declination) * np.sin(omega)
+    return Position(
+        zenith=np.degrees(np.arccos(np.clip(up, -1, 1))),
+        azimuth=np.degrees(np.arctan2(east, north)) % 360,
+        declination=np.degrees(declination),
+        hour_angle=hour_angle,
+    )
 
 
 def sunset_hour_angle(latitude: ArrayLike, declination: ArrayLike) -> Floats:

@@ -10,7 +10,7 @@ from ingest.store.fresh import FreshBlock
 from ingest.store.readings import Readings, StoredSource, checked
 
 _SPAN = "FROM readings WHERE source = ? AND time > ? AND time <= ?"
-_SCALE = 1e6
+_SCALE = 1e9  # as fine as converted units are stored
 _FINER = 10  # SQLite is slow to round, so it cuts off one digit further on
 _TOO_LARGE = 2**62  # SQLite clips at twice this
 _MISSING = _TOO_LARGE - 1  # no float of that size is odd
@@ -31,7 +31,7 @@ def read_columns(
 ) -> _Table:
     """A row each for time, interval, whether the record is a mean of several samples, and the channels.
 
-    Unless they must be ``exact``, the values are rounded to six decimals. ``fresh`` blocks never change the
+    Unless they must be ``exact``, the values are rounded to nine decimals. ``fresh`` blocks never change the
     result, and are used if they prove to hold all of it.
     """
     span = source.id, after, until

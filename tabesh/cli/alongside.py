@@ -34,7 +34,7 @@ def monitor_alongside(config: Path, folder: Path) -> Iterator[Callable[[FreshBlo
     process = context.Process(target=_work, args=(config, folder, heard, told))
     process.start()
     heard.close()
-    sending: deque[Future[None]] = deque()
+    sender, sending = ThreadPoolExecutor(1), deque[Future[None]]()
 
     def hand_over(block: FreshBlock) -> None:
         sending.append(sender.submit(told.send, block))
@@ -42,10 +42,14 @@ def monitor_alongside(config: Path, folder: Path) -> Iterator[Callable[[FreshBlo
             sending.popleft().exception()  # waits; a process that has failed needs nothing more
 
     try:
-        with told, ThreadPoolExecutor(1) as sender:
-            yield hand_over
-    finally:
+        yield hand_over
+        sender.submit(told.close).result()
         process.join()
+    finally:
+        process.kill()  # if the import was interrupted; no commit is ever half done
+        process.join()
+        sender.shutdown()
+        told.close()
 
 
 class _Inbox:

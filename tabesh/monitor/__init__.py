@@ -8,8 +8,10 @@ comes out as it was. Live data, late data and imports therefore give the same re
 import functools
 import hashlib
 import json
+import math
 import time
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
+from itertools import islice
 from pathlib import Path
 
 import analysis
@@ -26,7 +28,8 @@ from tabesh.station import Station
 _CURSOR = "monitor cursor"
 _BASIS = "monitor basis"
 _DAYS_IN_A_COMMIT = 100
-_SECONDS_FOR_A_COMMIT = 1.0  # other stations, and a stop, wait this long
+_SECONDS_FOR_A_COMMIT = 1.0  # other stations wait this long
+_DAYS_HOWEVER_SLOW = 20  # a source that is some days behind must not keep the monitor from reaching today
 
 Progress = Callable[[int, int], None]
 """Told the number of days done, and of those known to remain."""
@@ -63,41 +66,47 @@ class Monitor:
         return done
 
     def compute_some(self) -> int:
-        """The first run of due days, as far as one commit holds.
+        """The days that are due, as far as one commit holds.
 
         All is read as of one moment. Records that came between reading two days would look like a gap.
         """
-        store, now = self._store, self._clock()
+        store, deadline = self._store, time.monotonic() + _SECONDS_FOR_A_COMMIT
         if store.state.get(_BASIS) != self._basis:
             self._start_over()
+        results: list[DayResult] = []
         with store.snapshot():
-            cursor, touched = store.journal.latest(), self._days_touched()
-            days = _first_run(sorted({*touched, *store.days.due(now)}))
-            results = self._compute(days, now) if days else []
+            cursor = store.journal.latest()
+            due = sorted({*self._days_touched(), *store.days.due(self._clock())})
+            for result in islice(self._fold(due), _DAYS_IN_A_COMMIT):
+                results.append(result)
+                if len(results) >= _DAYS_HOWEVER_SLOW and time.monotonic() > deadline:
+                    break
         if results:
             with store.transaction():
-                store.days.mark_due(touched)
+                store.days.mark_due(due)
+                save_days(store, results)
                 store.state.set(_CURSOR, cursor)
-                self._save(results)
         return len(results)
 
-    def _compute(self, days: range, now: float) -> list[DayResult]:
-        store = self._store
+    def _fold(self, due: list[int]) -> Iterator[DayResult]:
+        """Works through the sorted days, and adds to them each day that is handed another memory."""
+        if not due:
+            return
+        store, now = self._store, self._clock()
         corrections = [c for c in store.corrections.in_force() if c.changes_data]
-        memory = store.days.memory_until(days[0] - 1)
-        results, deadline = [], time.monotonic() + _SECONDS_FOR_A_COMMIT
-        for day, measured in zip(days, load_days(self._station, store, days, self._fresh), strict=True):
-            results.append(compute_day(self._station, measured, day, memory, corrections, now))
-            memory = results[-1].memory
-            if time.monotonic() > deadline:
-                break
-        return results
-
-    def _save(self, results: Sequence[DayResult]) -> None:
-        days, last = self._store.days, results[-1]
-        if last.memory != days.memory_until(last.day) and (following := days.following(last.day)) is not None:
-            days.mark_due([following])
-        save_days(self._store, results)
+        place, memory = 0, store.days.memory_until(due[0] - 1)
+        while place < len(due):
+            run = _first_run(due[place : place + _DAYS_IN_A_COMMIT])
+            for day, measured in zip(run, load_days(self._station, store, run, self._fresh), strict=True):
+                result = compute_day(self._station, measured, day, memory, corrections, now)
+                place, memory = place + 1, result.memory
+                following = store.days.following(day) if day == run[-1] else None
+                if following is not None and following < (due[place] if place < len(due) else math.inf):
+                    if memory != store.days.memory_until(day):
+                        due.insert(place, following)
+                    elif place < len(due):
+                        memory = store.days.memory_until(due[place] - 1)
+                yield result
 
     def _start_over(self) -> None:
         """The models' inputs have changed, or the program has: every day is due."""
@@ -129,8 +138,7 @@ class Monitor:
 
 
 def _first_run(days: Sequence[int]) -> range:
-    run = [day for place, day in enumerate(days[:_DAYS_IN_A_COMMIT]) if day == days[0] + place]
-    return range(run[0], run[-1] + 1) if run else range(0)
+    return range(days[0], days[0] + sum(day == days[0] + place for place, day in enumerate(days)))
 
 
 @functools.cache

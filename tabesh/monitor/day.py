@@ -3,6 +3,7 @@
 import json
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from itertools import groupby
 from typing import Any
 
 import numpy as np
@@ -38,11 +39,12 @@ class DayResult:
 
 
 def save_days(store: StationStore, results: Sequence[DayResult]) -> None:
-    """The days must follow each other."""
-    span = results[0].start, results[-1].start + DAY
-    store.flags.replace(*span, [row for result in results for row in result.flags])
-    store.hourly.replace(*span, [row for result in results for row in result.hourly])
-    store.daily.replace(*span, [row for result in results for row in result.daily])
+    for _, pairs in groupby(enumerate(results), lambda pair: pair[1].day - pair[0]):
+        run = [result for _, result in pairs]  # of days that follow each other
+        span = run[0].start, run[-1].start + DAY
+        store.flags.replace(*span, [row for result in run for row in result.flags])
+        store.hourly.replace(*span, [row for result in run for row in result.hourly])
+        store.daily.replace(*span, [row for result in run for row in result.daily])
     for result in results:
         store.days.save(result.day, result.memory, result.findings, result.due)
 

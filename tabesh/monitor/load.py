@@ -32,7 +32,7 @@ def load_series(
 ) -> dict[str, Series]:
     """The readings that overlap a span. Where sources overlap, the first in the station file counts.
 
-    Unless they must be ``exact``, the values are rounded to six decimals, which is much faster.
+    Unless they must be ``exact``, the values are rounded to nine decimals, which is much faster.
     """
     return _series(station, _read(station, store, start, end, exact=exact), start, end)
 

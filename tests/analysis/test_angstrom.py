@@ -63,3 +63,8 @@ def test_an_estimate_is_that_of_the_faos_example():
 def test_what_cannot_be_fitted_is_refused(s, cause):
     with pytest.raises(ValueError, match=cause):
         angstrom.fit(s, np.linspace(0.3, 0.6, len(s)))
+
+
+def test_a_day_without_a_sunshine_record_has_no_estimate():
+    estimates = angstrom.estimate(35, [100, 101], [8, None], a=0.25, b=0.5)
+    assert np.isnan(estimates).tolist() == [False, True]

@@ -87,3 +87,7 @@ def test_duffie_beckman_is_zero_in_polar_night_and_positive_all_through_polar_da
     starts = -186 + 15 * np.arange(24)
     assert not duffie_beckman.hourly_radiation(80, -20, 1, starts, starts + 15, 0.5).any()
     assert (duffie_beckman.hourly_radiation(80, 20, 180, starts, starts + 15, 0.5) > 50).all()
+
+
+def test_one_instant_gives_plain_numbers():
+    assert all(isinstance(angle, float) for angle in sun.position(1_750_000_000, 35.67, 51.45))

@@ -7,7 +7,9 @@ from pathlib import Path
 
 import pytest
 
+from ingest.store import Store
 from simulators.weather import SensorFault
+from tabesh.locks import monitor_lock
 from tabesh.station_file import load_station
 from tests.support import wait_for
 from tests.user import Owner
@@ -96,3 +98,18 @@ def test_a_killed_import_leaves_no_process_behind_and_can_be_run_again(owner, fi
     wait_for(ended)
     owner.run("import", *files)
     assert results(owner) == alone
+
+
+@on_linux
+def test_an_import_that_waits_for_another_monitor_can_be_interrupted(owner, files):
+    owner.data.mkdir()
+    with monitor_lock(owner.data), owner.start("import", *files) as process:
+        second_process(process)
+        wait_for(lambda: records_stored(owner))
+        process.send_signal(signal.SIGINT)
+        assert process.wait(30) != 0
+
+
+def records_stored(owner):
+    with Store(owner.data) as store:
+        return store["test"].readings.newest()

@@ -127,9 +127,9 @@ def test_an_outbox_is_never_sent_under_another_stations_name(tmp_path):
         Outbox(tmp_path, "b")
 
 
-@pytest.mark.parametrize("largest", [1234.5, 4e11, -5e11, 9e11, 1e12, -1e29])
-def test_the_quick_columns_are_the_stored_values_to_six_decimals(store, largest):
-    values = [0.3163, -0.2702, math.nan, 1.23456789, -1e-9, largest]
+@pytest.mark.parametrize("largest", [1234.5, 4e8, -5e8, 9e8, 1e9, -1e29])
+def test_the_quick_columns_are_the_stored_values_to_nine_decimals(store, largest):
+    values = [0.3163, -0.2702, math.nan, 1.234567891234, -1e-12, largest]
     spreads = [{}, {"ghi": Spread(-1, 0, 6)}, {}, {}, {}, {}]
     store.readings.add(
         Block("s", 60, [-60, 0, 60, 120, 180, 240], {"ghi": values, "dhi": values[::-1]}, spreads)
@@ -142,8 +142,8 @@ def test_the_quick_columns_are_the_stored_values_to_six_decimals(store, largest)
     assert time.tolist() == [-60, 0, 60, 120, 180, 240, 86400]
     assert (interval.tolist(), averaged.tolist()) == ([60] * 6 + [86400], [0, 1, 0, 0, 0, 0, 0])
     assert ghi[:2].tolist() == [0.3163, -0.2702]
-    assert ghi == pytest.approx([*values, 7], abs=6e-7, rel=1e-15, nan_ok=True)
-    assert read_columns(store.readings, source, ["ghi"], 60, 120, exact=True)[3] == [1.23456789]
+    assert ghi == pytest.approx([*values, 7], abs=6e-10, rel=1e-15, nan_ok=True)
+    assert read_columns(store.readings, source, ["ghi"], 60, 120, exact=True)[3] == [1.234567891234]
     assert read_columns(store.readings, source, ["ghi", "dhi"], 240, 300, exact=False).shape == (5, 0)
 
 

@@ -160,3 +160,21 @@ def test_records_that_arrive_between_the_reading_of_two_days_are_no_gap(station,
         add(station, whole["test"], rows[: PER_DAY - 5])
         assert Monitor(station, whole["test"]).advance() == 3
         assert whole["test"].alerts.touching(EARLIEST, LATEST) == []
+
+
+def test_one_step_carries_a_late_day_through_to_today(station, rows, store, imported):
+    add(station, store, rows[PER_DAY:-5])
+    Monitor(station, store).catch_up()
+    add(station, store, rows[:PER_DAY] + rows[-5:])
+    Monitor(station, store).advance()
+    assert result(station, store) == imported
+
+
+def test_a_change_stops_at_the_day_that_hands_on_what_it_did_before(station, rows, store, imported):
+    add(station, store, rows[:-5])
+    Monitor(station, store).catch_up()
+    add(station, store, rows[-5:])
+    first = station.site.day_of(instant(station, rows[0][0]))
+    store.days.mark_due([first + 1])
+    assert Monitor(station, store).advance() == 3  # that day, the last, and the one that its midnight touches
+    assert result(station, store) == imported
