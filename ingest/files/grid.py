@@ -120,7 +120,7 @@ class Grid:
 
 
 def _understand(head: list[Row], request: Request, *, spaced: bool) -> tuple[Top, list[Row], Plan]:
-    """The top, samples of the readings, and their plan. A row with a stamp is one, however wordy it is."""
+    """The top, samples of the readings, and their plan. A reading may be mostly words."""
 
     def planned(top: Top) -> tuple[list[Row], Plan]:
         samples = records_under_one_header(head[top.body : top.body + _SAMPLES], request.names)
@@ -129,15 +129,15 @@ def _understand(head: list[Row], request: Request, *, spaced: bool) -> tuple[Top
         return samples, make_plan(top.names, samples, request, spaced=spaced)
 
     top = find_top(head, request.names)
-    wordy = [index for index in range(top.header + 1, top.body) if may_be_record(head[index])]
-    if len(wordy) > len(head) - top.body:
-        top = top._replace(body=wordy[0])
+    if top.body == len(head):
+        wordy = (index for index in range(top.header + 1, top.body) if may_be_record(head[index]))
+        top = top._replace(body=next(wordy, top.body))
     samples, plan = planned(top)
     if top.names and plan.has_stamp(top.names):
         top = Top(None, None, -1, top.header)
         samples, plan = planned(top)
-    stamped = (index for index in range(top.header + 1, top.body) if plan.has_stamp(head[index]))
-    return top._replace(body=next(stamped, top.body)), samples, plan
+    fitting = (index for index in range(top.header + 1, top.body) if plan.is_reading(head[index]))
+    return top._replace(body=next(fitting, top.body)), samples, plan
 
 
 def _head(batches: Iterator[Batch]) -> tuple[list[int], list[Row], bool]:

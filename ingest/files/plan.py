@@ -34,6 +34,11 @@ class Plan:
             return False
         return True
 
+    def is_reading(self, row: Row) -> bool:
+        """Whether it has a stamp, or else a number for each channel."""
+        numbers = [index < len(row) and is_number(row[index]) for index in self.columns.values()]
+        return self.has_stamp(row) or (bool(numbers) and all(numbers))
+
 
 def make_plan(names: Row | None, samples: Sequence[Row], request: Request, *, spaced: bool = False) -> Plan:
     """Raises ValueError, with the setting that would help."""

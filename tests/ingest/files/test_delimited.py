@@ -371,3 +371,13 @@ def test_a_decimal_comma_counts_after_a_night_of_whole_numbers(read):
 def test_an_impossible_offset_is_refused_among_sound_ones(read, offset):
     result = read(f"{HEADER}2024-03-13T12:00+03:30,1,2\n2024-03-13T12:01{offset},3,4\n")
     assert (result.lines, list(result.refused)) == ([2], [3])
+
+
+def test_a_wordy_first_row_with_a_bad_stamp_is_refused(read):
+    result = read("time,ghi,dhi,a,b\nnoon,1,2,OK,dry\n2024-03-13 12:01,3,4,OK,dry\n")
+    assert (result.lines, list(result.refused)) == ([3], [2])
+
+
+def test_details_of_the_sensors_under_the_header_are_passed_over(read):
+    result = read(HEADER + "serial,A17,204\nheight,2,2 m\n2024-03-13 12:00,1,2\n")
+    assert (result.lines, result.refused) == ([4], {})
