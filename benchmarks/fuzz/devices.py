@@ -20,6 +20,7 @@ from ingest.drivers.pakbus import frames, messages
 from ingest.drivers.pakbus.tables import Table, parse_definitions
 from ingest.drivers.sdi12 import codec as sdi12
 from simulators.pakbus.program import Variable, define
+from tabesh.setup.text_lines import read_lines
 
 _NAMED = {"ghi": "ghi", "dhi": "dhi"}
 _LINES: list[tuple[dict[str, Any], bytes]] = [
@@ -40,6 +41,8 @@ def _read_lines(data: bytes) -> None:
         for found in reader.read(line) if isinstance(line, bytes) else ():
             assert not (isinstance(found, Reading) and any(map(math.isinf, found.values.values())))
     json.dumps(reader.cursor)
+    with suppress(ValueError):  # how `init` looks at the same lines
+        read_lines(stream.splitlines(), _SOURCES[choice])
 
 
 _PARTING = b"||"  # between the table definitions and a reply with records
@@ -113,11 +116,13 @@ def _read_nmea(data: bytes) -> None:
 
 ASCII = Target(
     _read_lines,
+    "ingest/drivers/ascii/reader ingest/drivers/lines tabesh/setup/text_lines",
     [bytes([number]) + lines for number, (_, lines) in enumerate(_LINES)],
     words('ghi dhi time date year doy hhmm = "" 24:00 pm (UTC+99) NAN 1e999'),
 )
 PAKBUS = Target(
     _read_pakbus,
+    "ingest/drivers/pakbus/[fmtv]*",
     [
         _pakbus_seed("IEEE4", "NSec", b"\0\2"),
         _pakbus_seed("String", "Sec", b"\x80\0\0\0"),
@@ -127,10 +132,18 @@ PAKBUS = Target(
 )
 MODBUS = Target(
     _read_modbus,
+    "ingest/drivers/modbus/frames",
     [
         *map(bytes.fromhex, ["00 010304 444B2000", "00 018302", "02 F70202 0101", "01 0104FA" + "00" * 250]),
         bytes.fromhex("00 0001 0000 0007 010304 444B2000"),
     ],
 )
-SDI12 = Target(_read_sdi12, [b"0M!\x0000053", b"0+3.14-2.+.5", b"014Maker   Model 100"])
-NMEA = Target(_read_nmea, [b"WIMWV,214.8,R,0.1,K,A", b"Q,229,002.74,M,00,", b"$GPTXT,a*02"], words("360 ."))
+SDI12 = Target(
+    _read_sdi12, "ingest/drivers/sdi12/codec", [b"0M!\x0000053", b"0+3.14-2.+.5", b"014Maker   Model 100"]
+)
+NMEA = Target(
+    _read_nmea,
+    "ingest/drivers/nmea/codec",
+    [b"WIMWV,214.8,R,0.1,K,A", b"Q,229,002.74,M,00,", b"$GPTXT,a*02"],
+    words("360 ."),
+)

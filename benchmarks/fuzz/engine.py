@@ -5,7 +5,6 @@ import os
 import resource
 import signal
 import sys
-import tempfile
 import time
 import traceback
 from pathlib import Path
@@ -72,8 +71,7 @@ class Run:
             (self._findings / f"{key}.txt").write_text(report, errors="backslashreplace")
 
 
-def _options(target: Target, findings: Path) -> list[str]:
-    corpus = Path(tempfile.mkdtemp())
+def _options(target: Target, findings: Path, corpus: Path) -> list[str]:
     for number, seed in enumerate(target.seeds):
         (corpus / str(number)).write_bytes(seed)
     dictionary = corpus.with_suffix(".dict")
@@ -85,15 +83,16 @@ def _options(target: Target, findings: Path) -> list[str]:
     ]
 
 
-def main(name: str, seconds: float, findings: Path) -> None:
+def main(name: str, seconds: float, findings: Path, corpus: Path) -> None:
     logging.disable()
     signal.signal(signal.SIGPROF, _interrupt)
     with atheris.instrument_imports(include=["analysis", "ingest", "tabesh"]):
         target = find_target(name)
         for seed in target.seeds:  # so that late imports pass neither for a hang nor for growth
             target.run(seed)
-        atheris.Setup([name, *_options(target, findings)], Run(name, target, seconds, findings).execute)
+        options = _options(target, findings, corpus)
+        atheris.Setup([name, *options], Run(name, target, seconds, findings).execute)
         atheris.Fuzz()
 
 
-main(sys.argv[1], float(sys.argv[2]), Path(sys.argv[3]))
+main(sys.argv[1], float(sys.argv[2]), Path(sys.argv[3]), Path(sys.argv[4]))

@@ -4,18 +4,23 @@ import json
 import math
 import struct
 import tempfile
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 from datetime import UTC, datetime
 from functools import cache
 from pathlib import Path
 
+import numpy as np
+
+from analysis.arrays import Floats, floats
+from benchmarks.fuzz.tables import Choices
 from benchmarks.fuzz.target import Target, with_choice, words
 from ingest.channels import CHANNELS
 from ingest.mqtt import messages
 from ingest.mqtt.consumer import Consumer, _Message, last_status
-from ingest.records import EARLIEST, LARGEST, LATEST, YEARS, Record, Remark, Spread, blocks_of
+from ingest.records import EARLIEST, LARGEST, LATEST, YEARS, Block, Record, Remark, Spread, blocks_of
 from ingest.store import StationStore, Store
+from simulators.weather import Weather
 from tabesh.monitor import Monitor
 from tabesh.station import Station
 from tabesh.station_file import parse_station
@@ -101,11 +106,54 @@ def _records(data: bytes) -> Iterator[Record]:
             yield Record("b" if gaps & 16 else "a", time, interval, values, spreads)
 
 
+def _extremes(data: bytes) -> list[Block]:
+    batch = messages.encode_batch("", map(messages.encode_item, _records(data)))
+    return blocks_of(messages.decode_batch(batch).records)
+
+
+@cache
+def _sound(station: int, interval: int, days: int) -> tuple[Floats, dict[str, Floats]]:
+    ends = floats(range(_NOW - days * 86400, _NOW, interval))
+    return ends, Weather(_STATIONS[station].site, seed=1, plane=(30, 180)).means(ends, interval)
+
+
+_SPANS = [(600, 3), (60, 2), (300, 5), (1800, 12), (600, 8), (3600, 6), (1800, 45)]  # interval and days
+_SPOILED = ["ghi", "dhi", "ghi dhi", "ghi dhi dni", *CHANNELS]
+_FAULTS: list[Callable[[Floats, dict[str, Floats], float], Floats | float]] = [
+    lambda values, others, size: values * 2 * size,
+    lambda values, others, size: values + 100 * (size - 0.5),
+    lambda values, others, size: math.nan,
+    lambda values, others, size: values[0],
+    lambda values, others, size: _LEVELS[int(size * len(_LEVELS))],
+    lambda values, others, size: others["ghi"] * (0.5 + size),
+    lambda values, others, size: others["dhi"] * size,
+    lambda values, others, size: np.roll(values, int(40 * (size - 0.5))),
+    lambda values, others, size: values * np.linspace(1, size, len(values)),
+    lambda values, others, size: np.where(np.arange(len(values)) % 3, values, 3000 * size),
+]
+
+
+def _spoiled_weather(station: int, data: bytes) -> list[Block]:
+    """Most detectors wait for days of sound readings. Each five bytes spoil some channels for a while."""
+    choose = Choices(data)
+    interval, days = choose.of(_SPANS)
+    ends, sound = _sound(station, interval, days)
+    values = {name: column.copy() for name, column in sound.items() if name in CHANNELS}
+    for _ in range(min(len(data) // 5, 6)):
+        names, fault = choose.of(_SPOILED), choose.of(_FAULTS)
+        start, length, size = (choose.of(range(256)) / 256 for _ in range(3))
+        span = slice(first := int(start * len(ends)), first + 1 + int(length * len(ends)))
+        others = {name: column[span] for name, column in sound.items()}
+        for name in values.keys() & names.split():
+            values[name][span] = np.clip(fault(values[name][span], others, size), -_LEVELS[-2], _LEVELS[-2])
+    return [Block("a", interval, list(map(int, ends)), {name: v.tolist() for name, v in values.items()})]
+
+
 def _monitor(data: bytes) -> None:
-    choice, runs = with_choice(data, len(_STATIONS))
-    accepted = messages.decode_batch(messages.encode_batch("", map(messages.encode_item, _records(runs))))
+    kind, data = with_choice(data, 2)
+    choice, data = with_choice(data, len(_STATIONS))
     with _empty_store() as store:
-        for block in blocks_of(accepted.records):
+        for block in _spoiled_weather(choice, data) if kind else _extremes(data):
             store.readings.add(block)
         Monitor(_STATIONS[choice], store, lambda: _NOW).catch_up()
         day = -(10**6)
@@ -125,6 +173,7 @@ _ENTRIES: list[Record | Remark] = [
 
 MQTT = Target(
     _consume,
+    "ingest/mqtt/messages",
     [
         messages.encode_batch("b", map(messages.encode_item, _ENTRIES)),
         messages.encode(online=True, backlog=1, sources={"a": {"problem": "b", "clock_offset": 1.5}}),
@@ -133,13 +182,16 @@ MQTT = Target(
 )
 MONITOR = Target(
     _monitor,
+    "tabesh/monitor/* analysis/faults/* analysis/quality/*",
     [
-        bytes([station]) + _RUN.pack(start, 0, interval, count, gaps, 0x3FF, 0, 3, 0x3F2)
+        bytes([0, station]) + _RUN.pack(start, 0, interval, count, gaps, 0x3FF, 0, 3, 0x3F2)
         for station, start, interval, count, gaps in [
             (0, 1, 0, 144, 0),
             (1, 5, 1, 48, 4),
             (2, 2, 2, 200, 0),
             (3, 6, 5, 96, 8),
         ]
-    ],
+    ]
+    + [bytes([1, 0, fault % 6, fault % 4, fault, 120, 80, 40]) for fault in range(len(_FAULTS))]
+    + [bytes([1, 0, 6, 0, 8, 100, 255, 150]), bytes([1, 0, 4, 1, 5, 100, 100, 110])],
 )

@@ -7,14 +7,22 @@ from typing import NamedTuple
 # The module of each target. It is imported late, as the fuzzer must see the parsers being imported.
 MODULES = {
     **dict.fromkeys(("delimited", "tob", "archives", "workbook", "networks", "follow"), "files"),
-    **dict.fromkeys(("cells", "station", "periods"), "text"),
+    "rows": "rows",
+    **dict.fromkeys(("cells", "station", "periods", "headers"), "text"),
+    "studies": "studies",
     **dict.fromkeys(("ascii", "pakbus", "modbus", "sdi12", "nmea"), "devices"),
     **dict.fromkeys(("mqtt", "monitor"), "store"),
+}
+SECONDS = {  # of CPU, by how long each goes on finding new paths
+    **dict.fromkeys(MODULES, 50),
+    **dict.fromkeys(("periods", "headers", "modbus", "sdi12", "nmea"), 15),
+    **dict.fromkeys(("delimited", "rows", "workbook", "follow", "studies", "monitor"), 120),
 }
 
 
 class Target(NamedTuple):
     run: Callable[[bytes], None]  # lets no declared error out, so whatever it raises is a finding
+    code: str  # the parser's files, whose statements are counted: globs without ".py", parted by spaces
     seeds: Sequence[bytes]
     words: Sequence[bytes] = ()  # for the fuzzer to insert
 

@@ -1,9 +1,13 @@
-"""Cells and stamps, the station file, and the periods that users type."""
+"""Cells and stamps, the station file, the periods that users type, and the headers of a request."""
 
+import base64
 import math
 from contextlib import suppress
 from pathlib import Path
 from typing import Any
+
+from starlette.datastructures import Headers
+from starlette.responses import Response
 
 from benchmarks.fuzz.target import Target, with_choice, words
 from ingest.errors import TabeshError
@@ -15,6 +19,8 @@ from ingest.text.numbers import Numbers, decimal_mark, is_number
 from ingest.text.stamp_search import find_stamps
 from tabesh.periods import parse_period
 from tabesh.station_file import parse_station
+from tabesh.web.guard import Guard
+from tabesh.web_settings import Web
 
 _LINES: list[tuple[dict[str, Any], str]] = [
     ({}, "Time (UTC+3.5),ghi\n2024-03-13T12:00:00.5Z,1'234.5\n13 Mar 2024 1:05 PM,-1e3"),
@@ -95,18 +101,44 @@ def _read_period(data: bytes) -> None:
         _STATION.local(after), _STATION.local(until)
 
 
+_TOKEN = b"a-token-for-the-fuzzer"
+_GUARD = Guard(Response(), Web(allowed_hosts=("roof",), token=_TOKEN.decode()))
+_HEADER_NAMES = b"host", b"authorization", b"origin", b"sec-fetch-site", b"transfer-encoding"
+
+
+def _read_headers(data: bytes) -> None:
+    """A line for each header. The server itself has checked Content-Length."""
+    raw = [pair for pair in zip(_HEADER_NAMES, data.split(b"\n"), strict=False) if pair[1]]
+    headers = Headers(raw=raw)
+    trusted = _GUARD._has_token(headers)
+    assert not trusted or _TOKEN in data or headers["authorization"].lower().startswith("basic ")
+    _GUARD._refusal({"path": "/", "method": "POST"}, headers, trusted=trusted)
+
+
 CELLS = Target(
     _read_cells,
+    "ingest/text/*",
     [bytes([number]) + text.encode() for number, (_, text) in enumerate(_LINES)],
     words("year month day hour minute hhmmss 9999 0001 2100-12-31 24:00 +14:59 1e99 nan inf \u00b2 \u0661"),
 )
 STATION = Target(
     _read_station,
+    "tabesh/station* ingest/settings ingest/section ingest/drivers/*/settings",
     [bytes(2) + (PLACE + text).encode() for text in _STATIONS],
     words("preset scale offset poa_global tilt azimuth [[ ]] sources station channels"),
 )
 PERIODS = Target(
     _read_period,
+    "tabesh/periods",
     [b"2026|2026-03", b"2026-03-21|2026-03-21T14:00+03:30", b"2026-W12-6T14:00:00.5Z|"],
     words("0001-01-01 9999-12-31 0000 T24:00 +23:59 -23:59:59.9 \u0661"),
+)
+HEADERS = Target(
+    _read_headers,
+    "tabesh/web/guard",
+    [
+        b"roof:8080\nBearer %s\nhttp://roof:8080" % _TOKEN,
+        b"[::1]\nBasic %s\n\nsame-origin\nchunked" % base64.b64encode(b"a:" + _TOKEN),
+    ],
+    words("localhost 127.0.0.1 [ ] @ // null"),
 )
