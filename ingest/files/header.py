@@ -63,7 +63,7 @@ def records_under_one_header(rows: Iterable[Row], wanted: Sequence[str]) -> list
     """The rows that look like readings, or where few do, all that may be."""
     under = list(takewhile(lambda row: not is_header(row, wanted), rows))
     records = list(filter(is_record, under))
-    wordy = list(filter(may_be_record, under))
+    wordy = list(filter(may_be_record, under)) if len(under) > 2 * len(records) else []
     return wordy if len(wordy) > 2 * len(records) else records
 
 
