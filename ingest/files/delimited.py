@@ -2,7 +2,8 @@
 
 import csv
 import re
-from collections.abc import Generator, Iterator, Sequence
+from collections.abc import Callable, Generator, Iterator, Sequence
+from functools import partial
 
 from ingest.files.convert import Batch
 from ingest.files.even import EvenRows
@@ -17,34 +18,38 @@ from ingest.text.cells import sniff_delimiter, split
 BLOCK = 2**16  # bytes; larger blocks are slower, as they outgrow the processor's cache
 _START = 2**17
 
+_Batches = Generator[tuple[Batch, Position], None, None]
+
 
 class TextTable(Grid):
     """A ``growing`` file is judged without its last line, until that line has its end."""
 
     def __init__(self, member: Member, request: Request, *, growing: bool = False) -> None:
-        self._member = member
-        self._growing = growing
         start = member.start(_START)
-        self._encoding, guessed = find_encoding(start, request.layout.encoding, request.names)
-        text = start.decode(self._encoding, "replace").replace("\0", "").lstrip("\ufeff")
+        encoding, guessed = find_encoding(start, request.layout.encoding, request.names)
+        text = start.decode(encoding, "replace").replace("\0", "").lstrip("\ufeff")
         if len(re.findall(r"[\x01-\x08\x0e-\x19]", text)) > 2 + len(text) / 50:
             raise NoTableError("It is not in a format that Tabesh reads. Save it as CSV or xlsx.")
         lines = [line for line in text.splitlines()[:HEAD] if len(line) <= MAX_LINE]
-        self._delimiter = request.layout.delimiter or _delimiter(lines)
-        super().__init__(member.name, self._whole, request, self._delimiter)
+        delimiter = request.layout.delimiter or _delimiter(lines)
+        # No method: a table that refers to itself keeps its unpacked file until the next garbage collection.
+        self.batches = partial(_batches, member, encoding, delimiter)
+        super().__init__(member.name, partial(_whole, self.batches, growing), request, delimiter)
         if guessed:
-            self.notes.append(f"It is not UTF-8, and is read as {self._encoding}. `encoding` names another.")
+            self.notes.append(f"It is not UTF-8, and is read as {encoding}. `encoding` names another.")
 
-    def batches(self, start: Position, size: int) -> Generator[tuple[Batch, Position], None, None]:
-        """Each batch, and the position after its last line that has its end."""
-        with self._member.open() as stream:
-            for block in read_blocks(stream, self._encoding, size, start):
-                yield _batch(block, self._delimiter), block.end
 
-    def _whole(self) -> Iterator[Batch]:
-        for batch, _ in self.batches(Position(), BLOCK):
-            if not (batch.unfinished and self._growing):
-                yield batch
+def _batches(member: Member, encoding: str, delimiter: str, start: Position, size: int) -> _Batches:
+    """Each batch, and the position after its last line that has its end."""
+    with member.open() as stream:
+        for block in read_blocks(stream, encoding, size, start):
+            yield _batch(block, delimiter), block.end
+
+
+def _whole(batches: Callable[[Position, int], _Batches], growing: bool) -> Iterator[Batch]:
+    for batch, _ in batches(Position(), BLOCK):
+        if not (batch.unfinished and growing):
+            yield batch
 
 
 def _delimiter(lines: list[str]) -> str:

@@ -1,8 +1,10 @@
 """gzip, zip and workbooks."""
 
 import contextlib
+import gc
 import gzip
 import io
+import tracemalloc
 import zipfile
 from datetime import date, datetime, time, timedelta
 
@@ -187,3 +189,14 @@ def test_a_sheet_may_gain_a_column_far_down(read):
     rows += [["time", "temp", "ghi", "dhi"], [datetime(2024, 3, 15), 20, 3, 4]]
     result = read(workbook(Data=rows))
     assert (len(result.rows), result.rows[-1]) == (1101, ("2024-03-15 00:00:00", 3, 4))
+
+
+def test_an_unpacked_file_is_let_go_without_a_garbage_collection(read, stack):
+    packed = gzip.compress(b"time,ghi,dhi,note\n" + (b"2024-03-13 12:00,1,2," + b"x" * 2000 + b"\n") * 1000)
+    read(packed)
+    gc.disable()
+    stack.callback(gc.enable)
+    tracemalloc.start()
+    stack.callback(tracemalloc.stop)
+    assert len(read(packed).rows) == 1000
+    assert tracemalloc.get_traced_memory()[0] < 1_000_000
