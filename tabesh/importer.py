@@ -71,24 +71,23 @@ class Importer:
         self._note(*(f"{rows.name}: {note}" for note in rows.notes))
         now = int(time.time())
         self.summary.refused += len(rows.refused)
-        fresh = None
-        with self._store.transaction():
-            self._set_aside(
-                [
-                    Remark("refused", now, self._name, printable(reason), printable(data), _place(rows, line))
-                    for line, reason, data in rows.refused[:KEPT]
-                ]
-            )
-            if self._source.stamp == "instant":
+        remarks = [
+            Remark("refused", now, self._name, printable(reason), printable(data), _place(rows, line))
+            for line, reason, data in rows.refused[:KEPT]
+        ]
+        if self._source.stamp == "instant" or not rows.lines:
+            with self._store.transaction():
+                self._set_aside(remarks)
                 self._add_samples(rows)
-            elif rows.lines:
-                block = self._recorder.block(rows.stamps, rows.values)
-                self._check_spacing(block, printable(rows.name))
-                outcome = self._add_block(block, lambda position: _place(rows, rows.lines[position]))
-                if self._hand_over and outcome.all_new:
-                    fresh = FreshBlock.of(block, self._store.journal.latest())
-        if self._hand_over and fresh:  # only what has been committed
-            self._hand_over(fresh)
+            return
+        block = self._recorder.block(rows.stamps, rows.values)
+        self._check_spacing(block, printable(rows.name))
+        with self._store.transaction():
+            self._set_aside(remarks)
+            outcome = self._add_block(block, lambda position: _place(rows, rows.lines[position]))
+            sequence = self._store.journal.latest()
+        if self._hand_over and outcome.all_new:
+            self._hand_over(FreshBlock.of(block, sequence))
 
     def _add_samples(self, rows: Rows) -> None:
         records = []

@@ -6,7 +6,7 @@ changes nothing. A fault that comes a fourth time within a week stays one alert 
 """
 
 from collections.abc import Callable, Mapping
-from dataclasses import asdict, dataclass, field
+from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -141,8 +141,8 @@ class _Tracker:
 
     def memory(self, now: float) -> Memory:
         state = {
-            "bout": self.bout and asdict(self.bout),
-            "episode": self.episode and asdict(self.episode),
+            "bout": self.bout and dict(vars(self.bout)),
+            "episode": self.episode and dict(vars(self.episode)),
             "recent": [ended for ended in self.recent if now - ended < _RECURRENCE_WINDOW],
         }
         return {name: value for name, value in state.items() if value}
@@ -159,10 +159,6 @@ def follow(sky: Sky, rule: Rule, evidence: Evidence, memory: Memory) -> Course:
         Episode(**memory["episode"]) if "episode" in memory else None,
         list(memory.get("recent", [])),
     )
-    # A record that straddles midnight comes on both days, and counts on each for its own part.
-    today = np.minimum(spans.end, sky.end) - np.maximum(spans.start, sky.start)
-    duration = np.where(today > 0, today, spans.duration)
-    weight = duration * evidence.weight
     during = np.zeros(len(spans), dtype=np.bool_)
     (accusations,) = evidence.faulty.nonzero()
 
@@ -177,11 +173,14 @@ def follow(sky: Sky, rule: Rule, evidence: Evidence, memory: Memory) -> Course:
             last = index + int(np.append(evidence.faulty[index + 1 :], False).argmin())
             during[index:last], index = True, last
         start, end = spans.start.item(index), spans.end.item(index)
+        # A record that straddles midnight comes on both days, and counts on each for its own part.
+        today = min(end, sky.end) - max(start, sky.start)
+        duration = today if today > 0 else end - start
         tracker.forget(start)
         if evidence.faulty[index]:
-            tracker.accuse(start, end, weight.item(index), evidence, index)
+            tracker.accuse(start, end, duration * evidence.weight.item(index), evidence, index)
         elif evidence.healthy[index]:
-            tracker.acquit(duration.item(index))
+            tracker.acquit(duration)
         during[index] = tracker.confirmed
         tracker.settle(end, spans.time.item(index))
         index += 1
@@ -194,8 +193,10 @@ def follow(sky: Sky, rule: Rule, evidence: Evidence, memory: Memory) -> Course:
 def _quality(tracker: _Tracker, evidence: Evidence) -> Integers:
     """Bad where a confirmed fault clearly shows, and suspect where it probably acts."""
     spans, lasting = evidence.spans, tracker.rule.lasting
-    middle = (spans.start + spans.end) / 2
     quality = np.zeros(len(spans), dtype=np.int64)
+    if not (tracker.ended or tracker.confirmed):
+        return quality
+    middle = (spans.start + spans.end) / 2
     bouts = tracker.ended
     if tracker.bout and tracker.confirmed:
         bouts = [*bouts, tracker.bout]

@@ -1,19 +1,21 @@
 """Importing one year and ten, and the dashboard's queries on each."""
 
+import contextlib
 import gzip
 import shutil
 import statistics
 import sys
 import time
 import urllib.request
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from pathlib import Path
 
 from benchmarks.speed.measure import TABESH, Cost, Figure, run
 from tests.support import real_data, wait_for
 from tests.user import Owner, get_json
 
-_REPEATS = 5
+_REPEATS = 9
+_REQUESTS = 21
 _WEEK, _YEAR = "from=2017-06-15&to=2017-06-21", "from=2017&to=2017"
 # Each route, with the longest span and the columns that a page asks of it.
 _QUERIES = (
@@ -52,10 +54,11 @@ def one_year(folder: Path) -> Iterator[Figure]:
             )
         )
     tabesh, script = (sorted(costs)[_REPEATS // 2] for costs in (ours, plain))
+    ratios = sorted(theirs.seconds / own.seconds for own, theirs in zip(ours, plain, strict=True))
     yield Figure(
         "Import the Lyngby year",
         f"{tabesh.seconds:.1f} s ({tabesh.cpu_seconds:.1f} s of CPU), "
-        f"{script.seconds / tabesh.seconds:.1f} times as fast",
+        f"{script.seconds / tabesh.seconds:.2f} times as fast; single pairs {ratios[0]:.1f} to {ratios[-1]:.1f}",
         f"plain script: {script.seconds:.1f} s, {script.megabytes:.0f} MB",
         "2 times",
         script.seconds >= 2 * tabesh.seconds,
@@ -81,7 +84,7 @@ def ten_years(folder: Path) -> Iterator[Figure]:
         longer <= 11 and larger <= 1.5,
     )
 
-    short, long = map(_query_times, owners)
+    short, long = _query_times(owners)
     slowest, grown = max(long, key=long.get), max(long, key=lambda query: long[query] / short[query])
     for title, query, goal, reached in (
         ("Slowest dashboard query", slowest, "300 ms", long[slowest] < 300),
@@ -97,14 +100,21 @@ def ten_years(folder: Path) -> Iterator[Figure]:
         )
 
 
-def _query_times(owner: Owner) -> dict[str, float]:
-    """The median of nine, in milliseconds."""
+def _query_times(owners: Sequence[Owner]) -> list[dict[str, float]]:
+    """Medians in milliseconds. The stations take turns, since the machine's speed wanders."""
 
-    def once(query: str) -> float:
+    def once(owner: Owner, query: str) -> float:
         began = time.perf_counter()
         urllib.request.urlopen(f"{owner.web}/api/stations/lyngby{query}").read()
         return 1000 * (time.perf_counter() - began)
 
-    with owner.start("run"):
-        wait_for(lambda: (get_json(f"{owner.web}/api/health") or {}).get("ok"))
-        return {query: statistics.median(once(query) for _ in range(9)) for query in _QUERIES}
+    medians: list[dict[str, float]] = [{} for _ in owners]
+    with contextlib.ExitStack() as stack:
+        for owner in owners:
+            stack.enter_context(owner.start("run"))
+            wait_for(lambda owner=owner: (get_json(f"{owner.web}/api/health") or {}).get("ok"))
+        for query in _QUERIES:
+            rounds = [[once(owner, query) for owner in owners] for _ in range(_REQUESTS)]
+            for median, times in zip(medians, zip(*rounds, strict=True), strict=True):
+                median[query] = statistics.median(times)
+    return medians
