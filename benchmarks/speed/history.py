@@ -58,7 +58,8 @@ def one_year(folder: Path) -> Iterator[Figure]:
     yield Figure(
         "Import the Lyngby year",
         f"{tabesh.seconds:.1f} s ({tabesh.cpu_seconds:.1f} s of CPU), "
-        f"{script.seconds / tabesh.seconds:.2f} times as fast; single pairs {ratios[0]:.1f} to {ratios[-1]:.1f}",
+        f"{script.seconds / tabesh.seconds:.2f} times as fast; "
+        f"single pairs {ratios[0]:.1f} to {ratios[-1]:.1f}",
         f"plain script: {script.seconds:.1f} s, {script.megabytes:.0f} MB",
         "2 times",
         script.seconds >= 2 * tabesh.seconds,

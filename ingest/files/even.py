@@ -22,9 +22,8 @@ class EvenRows(Sequence[Row]):
             return None
         cells = f"{delimiter}{_END}{delimiter}".join(lines).split(delimiter)
         stride = lines[0].count(delimiter) + 2
-        even = len(cells) == stride * len(lines) - 1 and cells[stride - 1 :: stride] == [_END] * (
-            len(lines) - 1
-        )
+        ends = cells[stride - 1 :: stride]
+        even = len(cells) == stride * len(lines) - 1 and ends.count(_END) == len(lines) - 1
         return cls(cells, stride - 1, stride) if even else None
 
     @classmethod

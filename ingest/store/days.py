@@ -47,9 +47,9 @@ class Days:
         memory: Json = json.loads(zlib.decompress(packed)) if packed else {}
         return memory
 
-    def save(self, day: int, memory: Json, findings: Sequence[Json], due: int | None) -> None:
-        """``due`` is when the day must be examined again even if nothing arrives."""
-        packed = zlib.compress(json.dumps(memory).encode(), 1)
+    def save(self, day: int, memory: str, findings: Sequence[Json], due: int | None) -> None:
+        """``memory`` is JSON text. ``due`` is when the day must be examined again even if nothing arrives."""
+        packed = zlib.compress(memory.encode(), 1)
         self.db.run(
             "REPLACE INTO days VALUES (?, ?, ?, 0, ?, ?)",
             self.station,

@@ -2,7 +2,6 @@
 
 import json
 import operator
-from collections import defaultdict
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any, Literal
@@ -75,19 +74,24 @@ class Flags(Derived):
     """One row an hour, with the flags of its readings as runs: far smaller than a flag for each."""
 
     @staticmethod
-    def rows(channels: Mapping[str, Iterable[tuple[int, int, int, str]]]) -> list[Row]:
-        """From each channel's runs, as the end of the hour, the first time, the last time and the flag.
+    def by_hour(runs: Iterable[tuple[int, int, int, str]]) -> dict[int, str]:
+        """A channel's part of each row, from its runs: the hour's end, first time, last time and flag.
 
         Channels and flags are our own plain words, and the JSON encoder would take several times as long.
         """
-        hours: defaultdict[int, list[str]] = defaultdict(list)
-        for channel, runs in channels.items():
-            listed: defaultdict[int, list[str]] = defaultdict(list)
-            for hour, first, last, flag in runs:
-                listed[hour].append(f'[{first},{last},"{flag}"]')
-            for hour, texts in listed.items():
-                hours[hour].append(f'"{channel}":[{",".join(texts)}]')
-        return [{"time": hour, "runs": f"{{{','.join(hours[hour])}}}"} for hour in sorted(hours)]
+        hours: dict[int, str] = {}
+        for hour, first, last, flag in runs:
+            run = f'[{first},{last},"{flag}"]'
+            hours[hour] = f"{hours[hour]},{run}" if hour in hours else run
+        return hours
+
+    @staticmethod
+    def rows(channels: Mapping[str, Mapping[int, str]]) -> list[Row]:
+        rows: list[Row] = []
+        for hour in sorted(set().union(*channels.values())):
+            parts = [f'"{name}":[{hours[hour]}]' for name, hours in channels.items() if hour in hours]
+            rows.append({"time": hour, "runs": f"{{{','.join(parts)}}}"})
+        return rows
 
     def lookup(self, after: int, until: int) -> "FlagLookup":
         return FlagLookup(self.between(after, until + HOUR))

@@ -57,6 +57,8 @@ def sniff_delimiter(lines: Sequence[str]) -> str:
     common = [mark for mark in _DELIMITERS if 0 < len(bare) <= 2 * sum(mark in line for line in bare)]
     if "," in common and _commas_are_decimal(bare):
         common.remove(",")
+    if len(common) == 1:
+        return common[0]
     if common:
         return max(common, key=lambda mark: _share_of_clean_cells(bare, mark))
     return " " if any(" " in line for line in bare) else ","

@@ -80,11 +80,12 @@ class Stamps:
             raise ValueError("not all alike")
         if match[1] and text.count(match[1] + "\n") < len(cells) and not all(map(_ISO.fullmatch, cells)):
             raise ValueError("not an offset")
-        if int(min(cells)[:4]) not in dates.YEARS or int(max(cells)[:4]) not in dates.YEARS:
+        one_year = text.count("\n" + text[:4]) == len(cells) - 1
+        if any(int(cell[:4]) not in dates.YEARS for cell in (cells[:1] if one_year else cells)):
             raise ValueError("not Gregorian")
         if self.zone and not match[1]:
             offset = datetime.min.replace(tzinfo=self.zone).isoformat()[19:]
-            cells = [cell + offset for cell in cells]
+            cells = text.replace("\n", offset + "\n").splitlines()
         return list(map(datetime.fromisoformat, cells))
 
     def _day(self, parts: Mapping[Role, str]) -> datetime:

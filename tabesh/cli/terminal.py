@@ -6,12 +6,6 @@ import sys
 import time
 from collections.abc import Callable, Iterable, Iterator, Sequence
 
-from rich import box
-from rich.console import Console
-from rich.progress import BarColumn, Progress, SpinnerColumn, TextColumn, TimeElapsedColumn
-from rich.table import Table
-from rich.text import Text
-
 from ingest.records import printable
 
 _QUIET_SECONDS = 3.0  # between progress lines in a log or a pipe
@@ -29,6 +23,11 @@ def print_table(
     title: str, columns: Sequence[str], rows: Iterable[Sequence[object]], *, right_from: int = 99
 ) -> None:
     """Columns from the index ``right_from`` on hold numbers."""
+    from rich import box
+    from rich.console import Console
+    from rich.table import Table
+    from rich.text import Text
+
     table = Table(title=Text(title, "bold"), title_justify="left", box=box.SIMPLE_HEAD, pad_edge=False)
     for index, name in enumerate(columns):
         table.add_column(Text(name), justify="right" if index >= right_from else "left", overflow="fold")
@@ -51,6 +50,9 @@ def progress(title: str) -> Iterator[Callable[[str, float | None], None]]:
 
         yield tell
         return
+    from rich.console import Console
+    from rich.progress import BarColumn, Progress, SpinnerColumn, TextColumn, TimeElapsedColumn
+
     columns = SpinnerColumn(), TextColumn(title), BarColumn(), TextColumn("{task.description}", markup=False)
     with Progress(
         *columns, TimeElapsedColumn(), console=Console(stderr=True), transient=True, redirect_stdout=False

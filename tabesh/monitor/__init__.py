@@ -99,7 +99,7 @@ class Monitor:
             run = _first_run(due[place : place + _DAYS_IN_A_COMMIT])
             for day, measured in zip(run, load_days(self._station, store, run, self._fresh), strict=True):
                 result = compute_day(self._station, measured, day, memory, corrections, now)
-                place, memory = place + 1, result.memory
+                place, memory = place + 1, json.loads(result.memory)
                 following = store.days.following(day) if day == run[-1] else None
                 if following is not None and following < (due[place] if place < len(due) else math.inf):
                     if memory != store.days.memory_until(day):

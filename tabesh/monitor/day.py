@@ -2,9 +2,8 @@
 
 import json
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
 from itertools import groupby
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -26,11 +25,10 @@ from tabesh.station import Station
 _GRACE = 120  # seconds after its end at which an hour closes without its last record
 
 
-@dataclass
-class DayResult:
+class DayResult(NamedTuple):
     day: int
     start: int
-    memory: Mapping[str, Any]
+    memory: str  # as JSON, so that the next day gets it just as it would from the store
     findings: Sequence[Mapping[str, Any]] = ()
     flags: Sequence[Row] = ()
     hourly: Sequence[Row] = ()
@@ -58,9 +56,8 @@ def compute_day(
     now: float,
 ) -> DayResult:
     start = station.site.midnight(day)
-    result = DayResult(day, start, memory)
     if not any(measured.values()):
-        return result
+        return DayResult(day, start, json.dumps(memory))
 
     sky = Sky(station.site, day)
     corrected = {name: apply_corrections(name, series, corrections) for name, series in measured.items()}
@@ -73,23 +70,26 @@ def compute_day(
         if some(excluded):
             codes[name] = np.full(len(series), EXCLUDED)
             codes[name][~excluded] = examination.flags[name]
-    result.flags = flag_rows(start, measured, codes)
-    result.findings = [_as_alert(finding) for finding in examination.findings]
 
     history = memory.get("clearness", [])
     clearness = clearness_for(sky, history)
     hours = compare_hours(sky, good, clearness.value)
     closed, recorded = _closed_hours(hours["time"], measured, now)
-    if some(waiting := recorded & ~closed):
-        result.due = int(hours["time"][waiting][0]) + _GRACE
+    waiting = hours["time"][recorded & ~closed]
     totals = total_day(sky, hours | {"coverage": hours["coverage"] * closed})
     basis = {"clearness": round(clearness.value, DECIMALS), "clearness_source": clearness.source}
-    result.hourly = hourly_rows(hours, recorded & closed, basis)
-    result.daily = [daily_row(sky, totals, basis)] if result.hourly else []
-
+    hourly = hourly_rows(hours, recorded & closed, basis)
     history = remember(history, day, totals["ghi"], totals["extraterrestrial"])
-    result.memory = json.loads(json.dumps({"faults": examination.memory, "clearness": history}))
-    return result
+    return DayResult(
+        day,
+        start,
+        memory=json.dumps({"faults": examination.memory, "clearness": history}, check_circular=False),
+        findings=[_as_alert(finding) for finding in examination.findings],
+        flags=flag_rows(start, measured, codes),
+        hourly=hourly,
+        daily=[daily_row(sky, totals, basis)] if hourly else [],
+        due=int(waiting[0]) + _GRACE if len(waiting) else None,
+    )
 
 
 def _as_alert(finding: Finding) -> dict[str, Any]:

@@ -34,24 +34,21 @@ def daily_row(sky: Sky, totals: Mapping[str, float], basis: Row) -> Row:
 
 def flag_rows(midnight: int, readings: Mapping[str, Series], codes: Mapping[str, Integers]) -> list[Row]:
     """A reading's flag belongs to the day and hour that hold its time."""
-    channels = {}
-    for name, series in readings.items():
-        own, hour_end, new_hour = _hours(series.spans, midnight)
-        time, code = series.time[own], codes[name][own]
-        if len(time):
-            first, last = runs((code[1:] != code[:-1]) | new_hour)
-            words = ["bad:excluded" if c == EXCLUDED else flags.describe(c) for c in code[first].tolist()]
-            times = hour_end[first].tolist(), time[first].tolist(), time[last].tolist()
-            channels[name] = zip(*times, words, strict=True)
-    return Flags.rows(channels)
+    return Flags.rows({name: _runs(one.spans, midnight, codes[name]) for name, one in readings.items()})
 
 
 @shared
-def _hours(spans: Spans, midnight: int) -> tuple[slice, Integers, Booleans]:
-    """The day's own readings, the end of each one's hour, and where that changes."""
+def _runs(spans: Spans, midnight: int, codes: Integers) -> Mapping[int, str]:
+    """On a good day they are the same for all channels."""
     own = slice(*spans.time.searchsorted((midnight, midnight + DAY), side="right"))
-    hour_end = midnight - (midnight - spans.time[own]) // HOUR * HOUR
-    return own, hour_end, hour_end[1:] != hour_end[:-1]
+    time, code = spans.time[own], codes[own]
+    if not len(time):
+        return {}
+    hour_end = midnight - (midnight - time) // HOUR * HOUR
+    first, last = runs((code[1:] != code[:-1]) | (hour_end[1:] != hour_end[:-1]))
+    words = ["bad:excluded" if c == EXCLUDED else flags.describe(c) for c in code[first].tolist()]
+    times = hour_end[first].tolist(), time[first].tolist(), time[last].tolist()
+    return Flags.by_hour(zip(*times, words, strict=True))
 
 
 def _plain(table: Floats) -> list[Any]:
