@@ -64,7 +64,7 @@ def _show(station: Station, status: dict[str, Any]) -> None:
     ]
     print_table("Sources", ["source", "driver", "records", "first", "last", "problem"], sources)
     sensors = [
-        [name, "none yet"]
+        [name, "none lately"]
         if c["time"] is None
         else [name, f"{c['value']:g} {c['unit']}", format_duration(c["age"]), c["flag"]]
         for name, c in status["channels"].items()
