@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from analysis.arrays import DAY, HOUR, Booleans, Floats, Integers, floats, some
+from analysis.arrays import DAY, HOUR, Booleans, Floats, Integers, floats, some, steps
 from analysis.faults.episodes import Evidence, Rule, follow
 from analysis.faults.ranges import LARGEST_OFFSET
 from analysis.faults.report import SENSORS, UNITS, Marks, Report
@@ -53,7 +53,7 @@ def find_stuck(sky: Sky, channel: str, series: Series, memory: Memory) -> Report
         return Report([], {}, tainted=np.zeros(len(series), dtype=np.bool_))
     habit, value = _HABITS[channel], series.value
     learned = _learn(channel, value[: series.end.searchsorted(sky.end, side="right")], memory)
-    repeats = value == np.concatenate([[memory.get("value", np.nan)], value])[:-1]
+    repeats = steps(value, memory.get("value", np.nan)) == 0
     # Only a run that is long, or goes on from yesterday or into tomorrow, can come to anything.
     if not (memory.get("course") or some(repeats[-1:]) or _longest(series, repeats) >= _PAUSE * habit.least):
         return Report([], {"course": {}, **learned}, tainted=np.zeros(len(series), dtype=np.bool_))
@@ -129,15 +129,14 @@ def _first_resolution(habit: Habit, values: Floats) -> Floats:
 
 def _resolution(values: Floats, known: float | None) -> float | None:
     """The largest step of which all differences are multiples, by Euclid, if there are values enough."""
-    ordered = np.sort(values)
-    steps = ordered[1:] - ordered[:-1]
-    steps = steps[steps > 0]
-    if len(steps) < (5 if known else 2):
+    rises = steps(np.sort(values), np.nan)
+    rises = rises[rises > 0][:50]
+    if len(rises) < (5 if known else 2):
         return known
-    finest, common, steps = 1e-4, 0.0, steps[:50]
-    if known and _in_steps_of(known, steps):
+    if known and _in_steps_of(known, rises):
         return known
-    for step in steps.tolist():
+    finest, common = 1e-4, 0.0
+    for step in rises.tolist():
         while step > finest / 2:
             common, step = step, abs(common - step * round(common / step))
         if common < 2 * finest:
@@ -145,9 +144,9 @@ def _resolution(values: Floats, known: float | None) -> float | None:
     return max(round(common, 4), finest)
 
 
-def _in_steps_of(resolution: float, steps: Floats) -> bool:
+def _in_steps_of(resolution: float, rises: Floats) -> bool:
     """The quick answer for a sensor that is as it was yesterday."""
-    counts = steps / resolution
+    counts = rises / resolution
     whole = np.rint(counts)
     return some(whole == 1) and not some(np.abs(counts - whole) > 1e-6)
 

@@ -38,8 +38,7 @@ def read_columns(
     if exact:
         return _row_by_row(readings, channels, span)
     near = [b for b in fresh if b.source == source.name and b.times[0] <= until and b.times[-1] > after]
-    blocks = [block for block in near if block.sequence in readings.unamended()]
-    table = _at_hand(readings, blocks, channels, span) if blocks else None
+    table = _at_hand(readings, near, channels, span) if near else None
     if table is None:
         table = _in_one_piece(readings, channels, span)
     if table is None:
@@ -56,9 +55,11 @@ def _scaled(table: _Table) -> _Table:
 def _at_hand(
     readings: Readings, blocks: Sequence[FreshBlock], channels: Sequence[str], span: _Span
 ) -> _Table | None:
-    """Scaled. The store has the blocks' records just so. If it has no more of them, they are the answer."""
-    parts = []
+    """Scaled. The store has the unamended blocks' records just so. If it has no more, they are the answer."""
+    unamended, parts = readings.unamended(), []
     for block in blocks:
+        if block.sequence not in unamended:
+            continue
         time = np.asarray(block.times)
         (inside,) = ((time > span[1]) & (time <= span[2])).nonzero()
         part = np.full((3 + len(channels), len(inside)), np.nan)
@@ -67,6 +68,8 @@ def _at_hand(
             if name in block.values:
                 row[:] = np.asarray(block.values[name])[inside]
         parts.append(part)
+    if not parts:
+        return None
     table = np.concatenate(parts, axis=1)
     whole = table.shape[1] == readings.db.value(f"SELECT count(*) {_SPAN}", *span)
     return _scaled(table) if whole and _in_order(table[0]) else None
